@@ -1,0 +1,61 @@
+"""The series that Caudal knows by name, and what each one is."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Literal
+
+Step = Literal["intraday", "day", "month"]
+Kind = Literal["price", "inflow", "reservoir", "demand", "index", "climate", "other"]
+
+BOGOTA = "America/Bogota"
+
+
+@dataclass(frozen=True)
+class SeriesSpec:
+    """A series' identity. `intraday` is any step of an hour or less that divides the hour."""
+
+    series_id: str
+    unit: str
+    timezone: str
+    step: Step
+    kind: Kind = "other"
+    publication_lag_days: int = 0
+    description: str = ""
+
+    def published_on(self, last_day: date) -> date:
+        """When the period that ends on `last_day` can be taken as public."""
+        return last_day + timedelta(days=self.publication_lag_days)
+
+
+def _colombian(name: str, unit: str, step: Step, kind: Kind, lag: int, about: str) -> SeriesSpec:
+    return SeriesSpec(f"co.{name}", unit, BOGOTA, step, kind, lag, about)
+
+
+def day_ahead_price(zone: str, timezone: str) -> SeriesSpec:
+    """A European bidding zone's auction price, public the day before delivery."""
+    about = f"Day-ahead auction price, {zone.upper()}"
+    return SeriesSpec(f"{zone}.price", "EUR/MWh", timezone, "intraday", "price", -1, about)
+
+
+# A three-month season is filed under its middle month, and comes out after its last has ended.
+_ONI = SeriesSpec("enso.oni", "°C", "UTC", "month", "climate", 41, "Oceanic Niño Index (NOAA)")
+
+CATALOG: dict[str, SeriesSpec] = {
+    spec.series_id: spec
+    for spec in (
+        _colombian("price", "COP/kWh", "intraday", "price", 3, "National spot price"),
+        _colombian("price_tx1", "COP/kWh", "intraday", "price", 3, "Spot price, first version"),
+        _colombian("price_weighted", "COP/kWh", "day", "price", 3, "Weighted daily spot price"),
+        _colombian("inflow", "GWh", "day", "inflow", 2, "Inflows to reservoirs, as energy"),
+        _colombian("reservoir", "GWh", "day", "reservoir", 2, "Useful volume, as energy"),
+        _colombian("demand", "GWh", "day", "demand", 3, "National demand"),
+        _colombian("scarcity", "COP/kWh", "day", "price", 3, "Scarcity price"),
+        _colombian("scarcity_lower", "COP/kWh", "day", "price", 3, "Lower scarcity price"),
+        _colombian("scarcity_upper", "COP/kWh", "day", "price", 3, "Upper scarcity price"),
+        _colombian("ipp", "index", "month", "index", 10, "Producer price index, domestic supply"),
+        _ONI,
+        replace(_ONI, series_id="enso.roni", description="Relative Oceanic Niño Index (NOAA)"),
+        day_ahead_price("de", "Europe/Berlin"),
+        day_ahead_price("pl", "Europe/Warsaw"),
+    )
+}

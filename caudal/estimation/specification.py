@@ -1,0 +1,73 @@
+"""What to estimate: a mean, a variance process and an innovation distribution.
+
+memory(B) * AR(B) * (y - mu - x'b) = MA(B) * e,    e = sqrt(h) * z
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Distribution = Literal["normal", "t", "ged", "nig"]
+Method = Literal["joint", "two-step", "whittle"]
+
+
+@dataclass(frozen=True)
+class Lags:
+    """One multiplicative ARMA factor: a polynomial of `order` in B^`period`.
+
+    Coefficients are named by lag (`ar1`, `ar24`), or by term (`sar1`, `sar2`) if `seasonal`.
+    """
+
+    order: int
+    period: int = 1
+    seasonal: bool = False
+
+
+@dataclass(frozen=True)
+class Mean:
+    """`differences` lists the lags of integer differences: (1,) or (1, 7) or (168,).
+
+    `fractional` adds (1-B)^d, and `fractional_season` s adds (1-B^s)^d_seasonal.
+    Each period p in `gegenbauer` adds (1 - 2cos(2pi/p)B + B^2)^d_p, named `d_<p>`.
+    `constant` is `mu`: the level, or the drift where the series is differenced.
+    """
+
+    ar: tuple[Lags, ...] = ()
+    ma: tuple[Lags, ...] = ()
+    differences: tuple[int, ...] = ()
+    fractional: bool = False
+    fractional_season: int | None = None
+    gegenbauer: tuple[float, ...] = ()
+    constant: bool = True
+
+    @classmethod
+    def arima(cls, ar: int, differences: int, ma: int, *, constant: bool = True) -> "Mean":
+        return cls(
+            ar=(Lags(ar),) if ar else (),
+            ma=(Lags(ma),) if ma else (),
+            differences=(1,) * differences,
+            constant=constant,
+        )
+
+
+@dataclass(frozen=True)
+class Variance:
+    """`arch_order` lags of squared shocks (`alpha`) and `garch_order` of variance (`beta`).
+
+    With both zero the variance is the constant `omega`. `stationary` keeps persistence below 1.
+    """
+
+    arch_order: int = 0
+    garch_order: int = 0
+    process: Literal["garch", "figarch", "egarch", "gjr"] = "garch"
+    stationary: bool = True
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`fixed` holds parameters, by name, at given values."""
+
+    mean: Mean = Mean()
+    variance: Variance = Variance()
+    distribution: Distribution = "normal"
+    fixed: Mapping[str, float] = field(default_factory=dict)

@@ -1,0 +1,84 @@
+"""`naive`: the same as the last known day. Every other forecast is scored against it."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field
+
+from caudal.errors import UnsuitableDataError
+from caudal.estimation.transform import Transform
+from caudal.markets import Market
+from caudal.models.context import Context
+from caudal.models.protocol import Model, Options
+from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
+from caudal.models.sample import Sample, daily_sample, window_start
+from caudal.models.targets import daily_targets, with_distribution
+
+_FEWEST_CHANGES = 20
+
+
+class NaiveOptions(Options):
+    window_days: int = Field(1096, ge=60)
+    """The spread at each horizon comes from the changes over this many days."""
+
+
+class Naive(Model[NaiveOptions]):
+    name = "naive"
+    options_type = NaiveOptions
+
+    def daily_series(self, market: Market) -> tuple[str, ...]:
+        return tuple(market.roles[role] for role in ("price", "inflow") if role in market.roles)
+
+    def fit(self, context: Context, options: NaiveOptions) -> Estimate:
+        sample = _sample(context, options)
+        transform = Transform.choose(sample.values)
+        scaled = transform.forward(sample.values)
+        changes = np.diff(scaled)
+        spread = float(np.sqrt(np.mean(changes**2)))
+        tables = {"parameters": pd.DataFrame({"name": ["omega"], "estimate": [spread**2]})}
+        if context.detail:
+            columns = {"fitted": scaled[:-1], "residual": changes, "volatility": spread}
+            tables["fitted"] = pd.DataFrame({"day": sample.values.index[1:]} | columns)
+        fit = Fit(
+            "last known day",
+            message=sample.note,
+            selected=True,
+            sample_start=sample.first_day,
+            sample_end=sample.last_day,
+            n_obs=len(scaled),
+            transform=str(transform),
+            tables=tables,
+        )
+        return Estimate([fit])
+
+    def forecast(self, state: None, context: Context, options: NaiveOptions) -> Forecast:
+        sample = _sample(context, options)
+        transform = Transform.choose(sample.values)
+        scaled = transform.forward(sample.values)
+        last = np.full(context.horizon, sample.values.iloc[-1])
+        behind = (context.origin - sample.last_day) // timedelta(days=1)
+        steps = range(behind + 1, behind + context.horizon + 1)
+        spread = np.column_stack([_change_quantiles(scaled, step) for step in steps])
+        # Adding a difference keeps the median equal to the last value, to the last digit.
+        quantiles = last + (transform.inverse(scaled[-1] + spread) - transform.inverse(scaled[-1:]))
+        targets = daily_targets(context.origin, context.horizon)
+        return Forecast(with_distribution(targets, last, quantiles))
+
+
+def _sample(context: Context, options: NaiveOptions) -> Sample:
+    start = window_start(context.origin, context.start, options.window_days)
+    return daily_sample(context.target, start, minimum=context.horizon + _FEWEST_CHANGES)
+
+
+def _change_quantiles(scaled: NDArray[np.float64], step: int) -> NDArray[np.float64]:
+    """Quantiles of past changes over `step` days, made symmetric so that they carry no drift."""
+    sizes = np.sort(np.abs(scaled[step:] - scaled[:-step]))
+    if not len(sizes):
+        raise UnsuitableDataError(f"the sample is too short to look {step} days ahead")
+    signed = 2 * np.array(list(QUANTILES.values())) - 1
+    return np.sign(signed) * np.interp(np.abs(signed), np.linspace(0, 1, len(sizes)), sizes)
+
+
+MODEL = Naive()

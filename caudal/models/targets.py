@@ -1,0 +1,53 @@
+"""The rows of a forecast: which days or hours, and their distribution."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from caudal.models.results import QUANTILES
+
+
+def daily_targets(origin: date, horizon: int) -> pd.DataFrame:
+    steps = np.arange(1, horizon + 1)
+    days = (np.datetime64(origin) + steps).astype("datetime64[us]")
+    return pd.DataFrame({"day": days, "horizon": steps})
+
+
+def hourly_targets(origin: date, horizon: int, timezone: str) -> pd.DataFrame:
+    """Every real hour of the next `horizon` local days: 23 or 25 of them at a clock change."""
+    first, end = (
+        pd.Timestamp(origin + timedelta(days=days)).tz_localize(
+            timezone, ambiguous=True, nonexistent="shift_forward"
+        )
+        for days in (1, horizon + 1)
+    )
+    hours = pd.date_range(first, end, freq="h", inclusive="left")
+    days = hours.tz_localize(None).normalize()
+    return pd.DataFrame(
+        {
+            "day": days,
+            "horizon": (days - pd.Timestamp(origin)).days,
+            "hour": hours.hour,
+            "start_utc": hours.tz_convert(None),
+        }
+    )
+
+
+def with_distribution(
+    targets: pd.DataFrame, mean: NDArray[np.float64], quantiles: NDArray[np.float64]
+) -> pd.DataFrame:
+    """`quantiles` has one row per entry of QUANTILES and one column per target."""
+    columns = {name: targets[name].to_numpy() for name in targets}
+    return pd.DataFrame(columns | {"mean": mean} | dict(zip(QUANTILES, quantiles, strict=True)))
+
+
+def summarise_paths(targets: pd.DataFrame, paths: NDArray[np.float64]) -> pd.DataFrame:
+    """`paths` has one row per path and one column per target, in the series' unit."""
+    ordered = np.sort(paths, axis=0)
+    position = np.array(list(QUANTILES.values())) * (len(paths) - 1)
+    below = position.astype(int)
+    above = np.minimum(below + 1, len(paths) - 1)
+    quantiles = ordered[below] + (position - below)[:, None] * (ordered[above] - ordered[below])
+    return with_distribution(targets, paths.mean(axis=0), quantiles)
