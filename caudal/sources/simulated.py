@@ -1,0 +1,167 @@
+"""A made-up Colombian market for `caudal demo`. Nothing in it was observed.
+
+It has what the models look for: dry and wet seasons, an El Niño and a La Niña, weekly and hourly
+shapes, spikes, two turbulent spells, and inflow shocks whose size reaches the price after
+`PLANTED_DELAY_DAYS`. Shocks and episodes are counted back from the last day, so every demo tells
+the same story on its own calendar.
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from caudal.catalog import BOGOTA, CATALOG
+from caudal.sources.batch import Batch, Payload
+from caudal.sources.rows import day_rows, day_starts, instant_rows, month_rows
+
+Array = NDArray[np.float64]
+
+PLANTED_DELAY_DAYS = 3
+
+_DAYS = 2192
+_FIRST_VERSION_DAYS = 120
+_UNSETTLED_DAYS = 35
+_SPLIT_SCARCITY_DAYS = 640
+_YEAR = 365.25
+
+# Day of the peak, its height in °C, and its width in days.
+_EPISODES = ((560, -1.4, 150), (1480, 1.9, 130))
+# First day, length, and the factor on the price's shocks.
+_TURBULENT_SPELLS = ((820, 110, 1.7), (1430, 170, 2.1))
+
+_WEEKDAY_DEMAND = np.array([1.01, 1.03, 1.035, 1.03, 1.025, 0.97, 0.90])
+_HOURLY_SHAPE = np.array([
+    -0.13, -0.16, -0.18, -0.18, -0.15, -0.09, -0.06, -0.02, 0.02, 0.04, 0.06, 0.08,
+    0.06, 0.05, 0.06, 0.06, 0.05, 0.07, 0.17, 0.21, 0.15, 0.07, -0.02, -0.09,
+])  # fmt: skip
+
+
+def simulated_market(last_day: date, seed: int = 0) -> list[Payload]:
+    """Six years of every series that the models read, ending on `last_day`: one payload each."""
+    rng = np.random.default_rng(seed)
+    days = pd.date_range(end=last_day, periods=_DAYS)
+    warmth = _warmth()
+    surprises = rng.standard_normal(_DAYS)
+    inflow = _inflow(days, warmth, surprises)
+    demand = _demand(days, rng)
+    reservoir = _reservoir(inflow)
+    inflation = np.exp(0.045 * np.arange(_DAYS) / _YEAR)
+    daily_price = inflation * _real_price(days, reservoir, _price_shocks(surprises, rng), rng)
+    price = _hourly(daily_price, rng)
+    first_version = _first_version(price, rng)
+    fuel = inflation * np.exp(_autoregression(0.004 * rng.standard_normal(_DAYS), 0.995))
+    scarcity = pd.Series(620 * fuel, days).groupby(days.to_period("M")).transform("first")
+    split = scarcity.iloc[-_SPLIT_SCARCITY_DAYS:]
+    versions = np.where(np.arange(_DAYS) < _DAYS - _UNSETTLED_DAYS, "TXF", "TX2")
+    rows = {
+        "co.price": _hour_rows(days, price, versions.repeat(24)),
+        "co.price_tx1": _hour_rows(days[-_FIRST_VERSION_DAYS:], first_version, "TX1"),
+        "co.inflow": day_rows(days, inflow, BOGOTA),
+        "co.reservoir": day_rows(days, reservoir, BOGOTA),
+        "co.demand": day_rows(days, demand, BOGOTA),
+        "co.scarcity": day_rows(days, scarcity, BOGOTA),
+        "co.scarcity_lower": day_rows(split.index, 0.45 * split, BOGOTA),
+        "co.scarcity_upper": day_rows(split.index, 0.95 * split, BOGOTA),
+        "co.ipp": _published_months("co.ipp", pd.Series(125 * inflation, days)),
+        "enso.oni": _published_months("enso.oni", pd.Series(warmth, days)),
+    }
+    return [_payload(series_id, frame) for series_id, frame in rows.items()]
+
+
+def _warmth() -> Array:
+    """The Pacific's temperature anomaly in °C."""
+    day = np.arange(_DAYS)
+    ripple = 0.15 * np.sin(2 * np.pi * day / 410)
+    bumps = (peak * np.exp(-0.5 * ((day - at) / width) ** 2) for at, peak, width in _EPISODES)
+    return ripple + sum(bumps)
+
+
+def _inflow(days: pd.DatetimeIndex, warmth: Array, surprises: Array) -> Array:
+    """Two rainy seasons a year, drier in El Niño, with GARCH(1,1) shocks on the log."""
+    angle = 2 * np.pi * days.dayofyear.to_numpy() / _YEAR
+    season = -0.30 * np.cos(angle - 0.6) - 0.13 * np.cos(2 * angle - 1.4)
+    shocks = np.empty(_DAYS)
+    variance = 0.012
+    for day, surprise in enumerate(surprises):
+        shocks[day] = np.sqrt(variance) * surprise
+        variance = 0.0009 + 0.14 * shocks[day] ** 2 + 0.79 * variance
+    return 205 * np.exp(season - 0.17 * warmth + _autoregression(shocks, 0.8))
+
+
+def _demand(days: pd.DatetimeIndex, rng: np.random.Generator) -> Array:
+    growth = 0.025 * np.arange(_DAYS) / _YEAR
+    noise = _autoregression(0.008 * rng.standard_normal(_DAYS), 0.7)
+    return 195 * _WEEKDAY_DEMAND[days.dayofweek] * np.exp(growth + noise)
+
+
+def _reservoir(inflow: Array) -> Array:
+    """Storage fills with above-normal inflows, and operators steer it back to its usual level."""
+    return 11_500 + _autoregression(0.35 * (inflow - inflow.mean()), 0.99)
+
+
+def _price_shocks(surprises: Array, rng: np.random.Generator) -> Array:
+    """GARCH shocks, each scaled by the size of the inflow's surprise some days before."""
+    arrived = np.concatenate([np.ones(PLANTED_DELAY_DAYS), surprises[:-PLANTED_DELAY_DAYS]])
+    draws = rng.standard_normal(_DAYS) * np.sqrt(0.4 + 0.6 * arrived**2)
+    shocks = np.empty(_DAYS)
+    variance = 0.0025
+    for day, draw in enumerate(draws):
+        shocks[day] = np.sqrt(variance) * draw
+        variance = 0.00025 + 0.12 * shocks[day] ** 2 + 0.78 * variance
+    for first, length, factor in _TURBULENT_SPELLS:
+        shocks[first : first + length] *= factor
+    return shocks
+
+
+def _real_price(
+    days: pd.DatetimeIndex, reservoir: Array, shocks: Array, rng: np.random.Generator
+) -> Array:
+    """Dear when storage is low or demand is high, with spikes that fade within days."""
+    shortage = 1 - reservoir / reservoir.mean()
+    weekly = 0.7 * np.log(_WEEKDAY_DEMAND[days.dayofweek])
+    sizes = rng.choice([1.0, -0.8], _DAYS, p=[0.65, 0.35]) * rng.lognormal(-1.4, 0.3, _DAYS)
+    spikes = _autoregression(sizes * (rng.random(_DAYS) < 0.008), 0.5)
+    return 210 * np.exp(2.2 * shortage + weekly + spikes + _autoregression(shocks, 0.95))
+
+
+def _hourly(daily_price: Array, rng: np.random.Generator) -> Array:
+    """One row of 24 prices per day, whose plain mean is that day's price."""
+    depth = np.exp(_autoregression(0.12 * rng.standard_normal(_DAYS), 0.8))
+    unrest = np.exp(_autoregression(0.1 * rng.standard_normal(24 * _DAYS), 0.96))
+    noise = _autoregression(0.016 * unrest * rng.standard_t(6, 24 * _DAYS), 0.7)
+    shape = np.exp(depth[:, None] * _HOURLY_SHAPE + noise.reshape(_DAYS, 24))
+    return daily_price[:, None] * shape / shape.mean(axis=1, keepdims=True)
+
+
+def _first_version(price: Array, rng: np.random.Generator) -> Array:
+    recent = price[-_FIRST_VERSION_DAYS:]
+    return recent * np.exp(0.004 * rng.standard_normal((_FIRST_VERSION_DAYS, 1)))
+
+
+def _autoregression(shocks: Array, persistence: float) -> Array:
+    values = shocks.tolist()
+    for step in range(1, len(values)):
+        values[step] += persistence * values[step - 1]
+    return np.array(values)
+
+
+def _hour_rows(days: pd.DatetimeIndex, prices: Array, version: object) -> pd.DataFrame:
+    starts = pd.date_range(day_starts(days[:1], BOGOTA)[0], periods=prices.size, freq="h")
+    return instant_rows(starts, 60, prices.ravel(), version=version)
+
+
+def _published_months(series_id: str, daily: pd.Series) -> pd.DataFrame:
+    """Monthly means, for the months that would be public by the last day."""
+    spec = CATALOG[series_id]
+    means = daily.resample("ME").mean().round(2)
+    public = means.loc[: daily.index[-1] - pd.Timedelta(days=spec.publication_lag_days)]
+    return month_rows(public.index, public, spec.timezone)
+
+
+def _payload(series_id: str, rows: pd.DataFrame) -> Payload:
+    rounded = rows.assign(value=rows["value"].round(4))
+    content = rounded["start_utc"].to_numpy().tobytes() + rounded["value"].to_numpy().tobytes()
+    batch = Batch(CATALOG[series_id], rounded, credit="Simulated by Caudal; not market data")
+    return Payload("simulated", series_id, content, (batch,))
