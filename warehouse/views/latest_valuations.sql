@@ -1,0 +1,20 @@
+-- One row per series, delivery month, contract, measure and scarcity price, from each series'
+-- newest origin. A month's expected mean price and its 90% interval are the measures mean, q05 and
+-- q95 of the contract base.
+CREATE VIEW latest_valuations AS
+SELECT
+    fit_id,
+    series_id,
+    origin,
+    month,
+    contract,
+    measure,
+    scarcity_id,
+    strike,
+    value,
+    std_error,
+    unit,
+    known_days,
+    first_version_days
+FROM valuations
+QUALIFY dense_rank() OVER (PARTITION BY series_id ORDER BY origin DESC, fit_id DESC) = 1;
