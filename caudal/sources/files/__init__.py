@@ -1,0 +1,1 @@
+"""Files as users have them. `reader.read_file` is the way in."""

@@ -1,0 +1,120 @@
+"""The tables that XM and DANE publish, known by their titles and headers."""
+
+import re
+from pathlib import Path
+
+from caudal.catalog import BOGOTA
+from caudal.sources.files.axis import hour_labels
+from caudal.sources.files.layout import Layout, Reading
+from caudal.sources.files.numbers import is_number
+from caudal.sources.files.table import Table
+from caudal.sources.files.words import fold, quoted
+
+_PRICE = r"precio (?:de |en )?bolsa nacional"
+_AFTER_TITLE = r"(?: (?:cop|valor|kwh|horario|diario|historico|rdl?|\d+))*"
+_TITLES = {
+    "co.price": rf"(?:historico )?{_PRICE}",
+    "co.price_tx1": rf"{_PRICE} tx1",
+    "co.price_weighted": rf"{_PRICE} ponderado|precio (?:de )?bolsa ponderado(?: nacional)?",
+}
+_ENERGY = r"(?: \w+)? [kmg]wh"
+_COLUMNS = {
+    "co.demand": rf"demanda (?:de )?energ ?i?a (?:del )?sin(?:{_ENERGY})?|demanda sin [kmg]wh",
+    "co.reservoir": r"volumen (?:u?til)(?: diario)? energ ?i?a(?: [kmg]wh)?",
+    "co.inflow": r"aportes (?:hidricos )?energ ?i?a(?: [kmg]wh)?",
+    "co.price_weighted": rf"(?:{_TITLES['co.price_weighted']})(?: cop)?(?: kwh)?",
+    "co.scarcity": r"precio (?:de )?escasez (?:de )?activaci ?o?n(?: cop)?(?: kwh)?",
+    "co.scarcity_lower": r"precio (?:de )?escasez inferior(?: cop)?(?: kwh)?",
+    "co.scarcity_upper": r"precio (?:de )?escasez superior(?: cop)?(?: kwh)?",
+}
+_NAMES = {"co.demand": "demand", "co.reservoir": "reservoir volume", "co.inflow": "inflows"}
+_NAMES |= {"co.price_weighted": "weighted daily price"}
+_PART = r"(?:nombre |codigo )?(?:del )?(?:r ?i?o|embalse|serie hidrologica)|region hidrologica"
+# What people call the frames that they save from pydataxm, and the metrics' own ids.
+_FRAME_NAMES = {
+    "co.price": r"precio (?:de )?bolsa(?: nacional)?|prec ?bols ?naci",
+    "co.price_tx1": r"precio (?:de )?bolsa(?: nacional)? tx1|prec ?bols ?naci ?tx1",
+    "co.price_weighted": rf"{_TITLES['co.price_weighted']}|pp ?prec ?bols ?naci",
+    "co.inflow": r"aportes energia|apor ?ener",
+    "co.reservoir": r"volumen util(?: diario)? energia|volu ?util ?diar ?ener",
+    "co.demand": r"demanda(?: energia)? sin|dema ?sin",
+}
+
+
+def xm_prices(table: Table, name: str) -> Layout | None:
+    """Days down and hours across, or one value a day. Only the title says which price."""
+    hours = tuple(hour_labels(table))
+    value = table.find(r"valor(?: cop)?(?: kwh)?")
+    if table.find("fecha") is None or not (hours or value is not None):
+        return None
+    titles = [title for title in table.titles if re.search("precio|bolsa", fold(title))]
+    # A title outranks the names, which may have been kept from another download.
+    unlabelled = not any(re.search(r"kwh|mwh", fold(title)) for title in table.titles)
+    names = [table.grid.sheet, Path(name).stem] if unlabelled else []
+    series_id, source = _named(titles or names, _TITLES, _AFTER_TITLE)
+    if series_id is None or bool(hours) == (series_id == "co.price_weighted"):
+        return None
+    notes = () if titles else (f"Taken as {series_id} from the name {quoted(source)}",)
+    columns = hours if hours or value is None else (value,)
+    reading = Reading(columns, series_id, "COP/kWh", notes=notes)
+    return Layout(f"XM {_NAMES.get(series_id, 'hourly prices')}", (reading,), BOGOTA)
+
+
+def xm_daily(table: Table, name: str) -> Layout | None:
+    """Columns under XM's own headers: for the whole system, or by river or reservoir."""
+    part = max(table.matching(_PART), key=lambda c: "region" not in table.labels[c], default=None)
+    found = {
+        series_id: column
+        for series_id, pattern in _COLUMNS.items()
+        if (column := table.find(pattern)) is not None
+    }
+    if not found:
+        return None
+    readings = tuple(
+        Reading((column,), series_id, "COP/kWh", sparse=len(found) > 1)
+        if series_id.startswith(("co.price", "co.scarcity"))
+        else Reading((column,), series_id, parts=part)
+        for series_id, column in found.items()
+    )
+    kinds = dict.fromkeys(_NAMES.get(series_id, "scarcity prices") for series_id in found)
+    return Layout(f"XM {', '.join(kinds)}", readings, BOGOTA)
+
+
+def pydataxm_frame(table: Table, name: str) -> Layout | None:
+    """The same columns serve every metric, so the file's name is all there is to go on."""
+    entity, value = table.find("id"), table.find("value")
+    columns = tuple(hour_labels(table)) or (() if value is None else (value,))
+    if entity is None or table.find("date") is None or not columns:
+        return None
+    if set(table.texts(entity)) - {""} != {"sistema"}:
+        return None
+    series_id, _ = _named([Path(name).stem], _FRAME_NAMES, r"(?: (?:sistema|xm|\d+))*")
+    notes = (f"Taken as {series_id} from the file's name",) if series_id else ()
+    unit = series_id and ("COP/kWh" if "price" in series_id else "kWh")
+    return Layout(
+        "pydataxm frame",
+        (Reading(columns, series_id, unit, notes=notes),),
+        BOGOTA,
+        "A frame saved from pydataxm does not say which metric it holds",
+    )
+
+
+def dane_ipp(table: Table, name: str) -> Layout | None:
+    """The producer price index of domestic supply, which electricity contracts are tied to."""
+    columns = table.matching(r"(?:(?:ipp|total) )?oferta interna(?: \d+)*(?: total)?")
+    columns = [column for column in columns if table.holds(column, is_number)]
+    if len(columns) != 1:
+        return None
+    return Layout("DANE producer prices", (Reading((columns[0],), "co.ipp", "index"),), BOGOTA)
+
+
+def _named(texts: list[str], patterns: dict[str, str], suffix: str) -> tuple[str | None, str]:
+    """The one series that the texts name, and a text that names it."""
+    found = {
+        series_id: text
+        for text in texts
+        for series_id, pattern in patterns.items()
+        if re.fullmatch(f"(?:{pattern}){suffix}", fold(text))
+    }
+    rivals = any(re.search(r"\b(?:internacional|int|tie|oferta)\b", fold(text)) for text in texts)
+    return next(iter(found.items())) if len(found) == 1 and not rivals else (None, "")

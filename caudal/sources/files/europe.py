@@ -1,0 +1,137 @@
+"""The tables of European prices that ENTSO-E, SMARD, TGE and epftoolbox publish."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from caudal.errors import InputError
+from caudal.sources.batch import Batch
+from caudal.sources.files.layout import Layout, Reading
+from caudal.sources.files.table import Table, each
+from caudal.sources.files.words import as_text, counted, fold, listed
+from caudal.sources.zones import zone_by_name
+
+ENTSOE = "ENTSO-E export"
+
+_SMARD_ZONES = {
+    "de": "deutschland luxemburg|germany luxembourg|de at lu",
+    "at": "o?sterreich|austria",
+    "be": "belgien|belgium",
+    "ch": "schweiz|switzerland",
+    "cz": "tschechien|czech republic",
+    "dk1": "d ?a?nemark 1|denmark 1",
+    "dk2": "d ?a?nemark 2|denmark 2",
+    "fr": "frankreich|france",
+    "hu": "ungarn|hungary",
+    "it_north": "italien nord|northern italy",
+    "nl": "niederlande|netherlands",
+    "no2": "norwegen 2|norway 2",
+    "pl": "polen|poland",
+    "se4": "schweden 4|sweden 4",
+    "si": "slowenien|slovenia",
+}
+_COUPLED_AUCTION = ("", "without sequence", "sequence 1", "1")
+_QUARTER_HOURS_COUPLED = np.datetime64("2025-09-30T22:00")
+_BIDDING_ZONE = re.compile(r"BZN\|[\w()-]+", re.IGNORECASE)
+
+
+def smard(table: Table, name: str) -> Layout | None:
+    """A column per zone. Germany has two, as its zone held Austria until September 2018."""
+    if table.labels[table.anchor] not in ("datum von", "datum", "start date", "date"):
+        return None
+    readings = tuple(
+        Reading((column,), f"{code}.price", "EUR/MWh", sparse=True)
+        for code, names in _SMARD_ZONES.items()
+        for column in table.matching(rf"(?:{names}) (?:eur )?mwh.*")
+        if re.search(r"\[[^\]]+/ ?mwh\]", table.name(column), re.IGNORECASE)
+    )
+    if not readings:
+        return None
+    credit = "Bundesnetzagentur | SMARD.de, CC BY 4.0"
+    return Layout("SMARD wholesale prices", readings, "Europe/Berlin", credit=credit)
+
+
+def entsoe_export(table: Table, name: str) -> Layout | None:
+    """The Transparency Platform's CSV: the old one may name no zone, the new one has several."""
+    price = table.find(r"day ahead price.*")
+    if price is None or not table.labels[table.anchor].startswith("mtu"):
+        return None
+    reading = Reading((price,))
+    if (sequence := table.find("sequence")) is not None:
+        coupled = np.isin(table.texts(sequence), _COUPLED_AUCTION)
+        if not coupled.any():
+            raise InputError(
+                f"The export holds only {listed(set(table.cells[:, sequence]))}, another auction "
+                "than the coupled day-ahead market, which is sequence 1"
+            )
+        note = f"Passed over {counted(int((~coupled).sum()), 'row')} of another auction"
+        reading = replace(reading, rows=coupled, notes=() if coupled.all() else (note,))
+    unnamed = "The export does not say which bidding zone it is for, such as de.price"
+    return Layout(ENTSOE, _by_zone(table, reading), unnamed=unnamed)
+
+
+def coupled_only(batch: Batch, table: Table) -> Batch:
+    """Exports with no sequence list EXAA's quarter-hours beside Germany's and Austria's hours."""
+    if batch.series.series_id not in ("de.price", "at.price") or table.matching("sequence"):
+        return batch
+    rows = batch.rows
+    exaa = (rows["minutes"] < 60) & (rows["start_utc"] < _QUARTER_HOURS_COUPLED)
+    problem = "quarter-hours before October 2025 are another auction's (EXAA)"
+    return replace(batch, rows=rows.assign(problem=rows["problem"].mask(exaa, problem)))
+
+
+def tge(table: Table, name: str) -> Layout | None:
+    """Poland's exchange quotes złoty, so its first fixing is a series apart from `pl.price`."""
+    column = table.find("fixing i price")
+    if column is None:
+        return None
+    reading = Reading((column,), "pl.price_pln", "PLN/MWh")
+    return Layout("TGE day-ahead fixings", (reading,), "Europe/Warsaw")
+
+
+def epftoolbox(table: Table, name: str) -> Layout | None:
+    """The benchmark of Lago, Marcjasz, De Schutter and Weron: its data, and its forecasts."""
+    price, real = table.find("prices?"), table.find("real price")
+    if price is not None and table.find("ampi?rion load forecast") is not None:
+        reading = Reading((price,), "de.price", "EUR/MWh")
+        return Layout("epftoolbox prices", (reading,), "Europe/Berlin")
+    if real is None or not table.matching(r"(?:dnn|lear) \w+"):
+        return None
+    codes = set(fold(Path(name).stem).split()) & {"de", "be", "fr"}
+    if len(codes) != 1:
+        return Layout("epftoolbox forecasts", (Reading((real,)),))
+    series_id = f"{codes.pop()}.price"
+    notes = (f"Taken as {series_id} from the file's name",)
+    reading = Reading((real,), series_id, "EUR/MWh", notes=notes)
+    return Layout("epftoolbox forecasts", (reading,), "Europe/Berlin")
+
+
+def _by_zone(table: Table, reading: Reading) -> tuple[Reading, ...]:
+    area = table.find("area")
+    if area is None:
+        texts = map(as_text, (*table.header, *table.titles))
+        named = [zone for text in texts for zone in _BIDDING_ZONE.findall(text)]
+        return (replace(reading, series_id=_series_id(named[0])),) if named else (reading,)
+    areas = each(table.cells[:, area], lambda cell: cell and _series_id(as_text(cell)), object)
+    wanted = True if reading.rows is None else reading.rows
+    zones = sorted(set(areas) - {""})
+    if len(zones) <= 1:
+        return (replace(reading, series_id=zones[0] if zones else None),)
+    problems = np.where(areas == "", "the row names no bidding zone", np.array(None))
+    return tuple(
+        replace(
+            reading, series_id=zone, rows=wanted & np.isin(areas, (zone, "")), problems=problems
+        )
+        for zone in zones
+    )
+
+
+def _series_id(area: str) -> str:
+    if zone := zone_by_name(area):
+        return zone.series.series_id
+    raise InputError(
+        f"{listed([area])} is not a bidding zone that Caudal knows. "
+        "Remove its rows, or remove the zone's name and give --series"
+    )

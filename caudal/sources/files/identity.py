@@ -1,0 +1,135 @@
+"""Which series a file's values go to, and what keeps the wrong ones out of Caudal's own."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from caudal.catalog import BOGOTA, CATALOG, SeriesSpec, Step
+from caudal.errors import InputError
+from caudal.sources.files import units
+from caudal.sources.files.hints import Hints
+from caudal.sources.files.words import fold, quoted
+from caudal.sources.zones import zone_by_name, zones_of
+
+UNKNOWN_UNIT = "unknown"
+
+_STEPS = {
+    "intraday": "a value every hour or less",
+    "day": "daily values",
+    "month": "monthly values",
+}
+_FORECAST = r"forecasts?|predict\w*|predic\w+|pronostic\w+|proyecci\w+|prognos\w+|prognoz\w+"
+_OTHER_VARIABLES = {
+    "co.price": r"internacional|international|int|tie|oferta|escasez|ponderado|weighted|tx1"
+    r"|demanda|aportes|contratos?|maximo|minimo",
+    "co.price_tx1": r"internacional|international|int|tie|oferta|escasez|ponderado|weighted",
+    "co.price_weighted": r"internacional|international|int|tie|oferta|escasez|contratos?",
+    "co.demand": r"dema ?come|dema ?real|comercial|real|atendida|generacion|\w+portaciones|aportes",
+    "co.inflow": r"historica|medi ?hist|demanda|volumen|vertimientos?",
+    "co.reservoir": r"capacidad|capa ?util|vertimientos?|aportes|demanda",
+    "co.scarcity": r"inferior|superior|ponderado|bolsa",
+    "co.scarcity_lower": r"superior|activacion|ponderado|bolsa",
+    "co.scarcity_upper": r"inferior|activacion|ponderado|bolsa",
+    "co.ipp": r"produccion nacional|ipc|variacion|importados|exportados",
+    "enso.oni": r"roni|relative|total|sst",
+    "enso.roni": r"oni|total|sst",
+}
+_OTHER_AUCTIONS = r"intraday|exaa|fixing|imbalance|balancing|futures?|load|volume|sequence 2"
+# Typical sizes that tell a unit from its neighbours, a thousand times (or ten, in cents) away.
+_USUAL = {"COP/kWh": (5, 5_000), "EUR/MWh": (15, 1_000), "GWh": (20, 20_000)}
+_OWN_CURRENCY = ("bg", "ch", "cz", "dk", "hu", "no", "pl", "ro", "rs", "se")
+
+
+def reserved(series_id: str) -> SeriesSpec | None:
+    """A series whose meaning Caudal fixes: one in the catalog, or a bidding zone's price."""
+    zones = zones_of(series_id)
+    return CATALOG.get(series_id) or (zones[0].series if zones else None)
+
+
+def existing(series_id: str, hints: Hints) -> SeriesSpec | None:
+    return reserved(series_id) or hints.known.get(series_id)
+
+
+def home_timezone(series_id: str) -> str | None:
+    """The zone of the market that a name starts with: Warsaw's for `pl.price_pln`."""
+    code = series_id.partition(".")[0]
+    zone = zone_by_name(code)
+    return BOGOTA if code == "co" else zone and zone.timezone
+
+
+def new_series(series_id: str, unit: str, timezone: str, step: Step) -> SeriesSpec:
+    kind = "price" if units.is_price(unit) else "other"
+    return SeriesSpec(series_id, unit, timezone, step, kind, description="Imported from a file")
+
+
+def check_step(spec: SeriesSpec, step: Step) -> None:
+    if step != spec.step:
+        raise InputError(
+            f"The file has {_STEPS[step]}, and {spec.series_id} holds {_STEPS[spec.step]}. "
+            "Give it a series of its own with --series"
+        )
+
+
+def check_variable(series_id: str, labels: Iterable[str]) -> None:
+    """Refuse values whose labels say that they are something else than this series of Caudal's."""
+    if not reserved(series_id):
+        return
+    pattern = rf"\b(?:{_FORECAST}|{_OTHER_VARIABLES.get(series_id, _OTHER_AUCTIONS)})\b"
+    for label in labels:
+        if re.search(pattern, fold(label)):
+            raise InputError(
+                f"{quoted(label)} is another variable than {series_id}. "
+                "Give it a series of its own with --series"
+            )
+
+
+def file_unit(stated: str | None, implied: str | None, given: str | None) -> str | None:
+    """The values' unit, from what the table states, its layout implies and the user gives."""
+    if implied and (stated is None or units.agrees(stated, implied)):
+        stated = implied
+    if given is None:
+        return stated
+    given = units.standard(given)
+    if stated and not units.agrees(stated, given):
+        raise InputError(
+            f"The file's values are in {stated}, and --unit says {given}. "
+            "--unit describes the file; it converts nothing"
+        )
+    return given
+
+
+def conversion(spec: SeriesSpec, unit: str | None, values: np.ndarray) -> tuple[int, str]:
+    """The power of ten that brings values to the series' unit, and a note that says so."""
+    if unit and unit.startswith("$/") and spec.unit.startswith("COP") and "kWh" in unit:
+        unit = "COP/kWh"
+    if unit is None or (units.is_currency(unit) and units.agrees(unit, spec.unit)):
+        _check_usual_size(spec, values, has_currency=unit is not None)
+        return 0, f"The file states no unit: took {spec.unit}, the series' own"
+    if spec.unit == UNKNOWN_UNIT:
+        return 0, f"Values are in {unit}; the series was first imported without a unit"
+    power = units.power_of_ten(unit, spec.unit)
+    if power is None and unit.startswith("$"):
+        raise InputError(f"{unit} does not say which currency. Give --unit, such as {spec.unit}")
+    if power is None:
+        raise InputError(
+            f"The file's values are in {unit}, which cannot enter {spec.series_id}, kept in "
+            f"{spec.unit}. Give them a series of their own with --series"
+        )
+    return power, f"Converted from {unit} to {spec.unit}" if power else ""
+
+
+def _check_usual_size(spec: SeriesSpec, values: np.ndarray, *, has_currency: bool) -> None:
+    if not reserved(spec.series_id) or spec.unit not in _USUAL:
+        return
+    if spec.unit == "EUR/MWh" and spec.series_id.startswith(_OWN_CURRENCY) and not has_currency:
+        raise InputError(
+            f"The file states no currency, and {spec.series_id} takes only euros. "
+            "If they are, give --unit EUR/MWh"
+        )
+    low, high = _USUAL[spec.unit]
+    if np.isfinite(values).any() and not low <= (typical := np.nanmedian(abs(values))) <= high:
+        raise InputError(
+            f"The file states no unit, and values around {typical:,.6g} are unusual for "
+            f"{spec.series_id} in {spec.unit}. Give the file's unit with --unit"
+        )

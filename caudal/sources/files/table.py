@@ -1,0 +1,252 @@
+"""The table in a grid: its titles, its header, and the rows that hold data."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from caudal.errors import InputError
+from caudal.sources.files.dates import coded_stamp
+from caudal.sources.files.grid import Grid
+from caudal.sources.files.numbers import is_blank, is_number
+from caudal.sources.files.spelling import hour_number, is_date, month_number, read_clock
+from caudal.sources.files.words import as_text, counted, fold, listed
+
+DATE_LABEL = re.compile(
+    r"(?:fecha|date|datum|data|dia|day|tag|time|zeit|tiempo|mtu|period|mes|month|monat|utc|ds"
+    r"|delivery|start|unix|epoch)(?:hora|time|stamp|stempel|o)?\b.*"
+)
+TOTAL_LABEL = re.compile(
+    r"(?:gran |grand |sub ?)?(?:total(?:es|s)?|suma?|summe|gesamt\w*|razem|promedio|media|mean"
+    r"|average|avg|mittelwert|(?:max|min)(?:imo|imum)?|count)\b.*|.* total"
+)
+_SAMPLE_ROWS = 300
+_HEADER_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of data under a header. `anchor` is the column that dates most of them."""
+
+    grid: Grid
+    titles: tuple[str, ...]
+    header: tuple[Any, ...]
+    header_width: int
+    anchor: int
+    rows: np.ndarray
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        return self.grid.cells[self.rows]
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The header, folded for matching."""
+        return tuple(map(fold, self.header))
+
+    @property
+    def lines(self) -> np.ndarray:
+        return self.grid.lines[self.rows]
+
+    def name(self, column: int) -> str:
+        """What the user calls a column: its header, or else its number."""
+        return " ".join(as_text(self.header[column]).split()) or str(column + 1)
+
+    def matching(self, pattern: str) -> list[int]:
+        return [i for i, label in enumerate(self.labels) if re.fullmatch(pattern, label)]
+
+    def find(self, pattern: str) -> int | None:
+        """The column whose folded label matches, if only one does."""
+        found = self.matching(pattern)
+        return found[0] if len(found) == 1 else None
+
+    def texts(self, column: int) -> np.ndarray:
+        """A column's cells, folded."""
+        return each(self.cells[:, column], fold, object)
+
+    def holds(self, column: int, test: Callable[[Any], Any]) -> bool:
+        """Whether most of a column's filled cells pass the test."""
+        cells = self.cells[:, column]
+        filled = cells[cells != ""]
+        sample = [c for c in filled[:: 1 + len(filled) // _SAMPLE_ROWS] if not is_blank(c)]
+        return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+    def keeping(self, mask: np.ndarray) -> "Table":
+        return replace(self, rows=self.rows[mask])
+
+
+def each(cells: np.ndarray, function: Callable[[Any], Any], dtype: Any = bool) -> np.ndarray:
+    """A function of every cell, worked out once for each distinct one."""
+    flat = cells.tolist()
+    results = {cell: function(cell) for cell in set(flat)}
+    return np.array([results[cell] for cell in flat], dtype=dtype)
+
+
+def find_table(grid: Grid) -> Table | None:
+    """None if the grid has no dates with numbers beside them. Dates may run across."""
+    across = max((sum(map(is_date, row[:50])) for row in grid.cells[:20]), default=0)
+    anchor, dated, count = _anchor(grid.cells[:_SAMPLE_ROWS])
+    if across > max(count, 4):
+        grid = grid.transposed()
+        anchor, dated, count = _anchor(grid.cells[:_SAMPLE_ROWS])
+    return _table(grid, anchor, dated) if count else None
+
+
+def _anchor(sample: np.ndarray) -> tuple[int, Callable[[Any], Any], int]:
+    """The column with the most dates, the test that they pass, and how many do."""
+    best: tuple[int, Callable[[Any], Any], int] = (0, is_date, 0)
+    for column, cells in enumerate(sample.T):
+        tests: list[Callable[[Any], Any]] = [is_date, month_number]
+        labels = {fold(c) for c in cells[:_HEADER_ROWS] if type(c) is str and c[:1].isalpha()}
+        if any(map(DATE_LABEL.fullmatch, labels)):
+            tests.append(_is_date_or_code)
+        if labels & {"mes", "month", "monat"}:
+            tests.append(is_number)
+        for test in tests:
+            count = int(each(cells, test).sum())
+            # A column of dates beats one of month names, even if only a few rows are dated.
+            outranks = test is is_date and best[1] in (month_number, is_number) and count > 1
+            outranked = test in (month_number, is_number) and best[1] is is_date and best[2] > 1
+            if outranks or (count > best[2] and not outranked):
+                best = (column, test, count)
+    return best
+
+
+def _is_date_or_code(cell: Any) -> bool:
+    return is_date(cell) or coded_stamp(cell) is not None
+
+
+def _table(grid: Grid, anchor: int, dated: Callable[[Any], Any]) -> Table | None:
+    cells = grid.cells
+    has_date = each(cells[:, anchor], dated)
+    first = next(
+        (
+            int(r)
+            for r in np.flatnonzero(has_date)
+            if any(map(is_number, _beside(cells[r], anchor)))
+        ),
+        None,
+    )
+    if first is None:
+        return None
+    top = _header_row(cells, anchor, has_date, first)
+    if top is None:
+        header, width = ("",) * cells.shape[1], int(np.median(grid.widths[has_date]))
+        start = next(r for r in range(first + 1) if r == first or _has_data(cells[r], anchor))
+    else:
+        start = top + 1
+        while start < first and not has_date[start] and not any(map(is_number, cells[start])):
+            start += 1
+        header, width = _joined(cells[top:start]), int(grid.widths[top])
+    above = cells[: start if top is None else top]
+    titles = tuple(as_text(cell) for cell in above.flat if cell != "")
+    rows, notes = _data_rows(grid, start, anchor, has_date, top)
+    if len(above):
+        notes.insert(0, f"Passed over {counted(len(above), 'title row')}")
+    return Table(grid, titles, header, width, anchor, rows, tuple(notes))
+
+
+def _beside(row: np.ndarray, anchor: int) -> list[Any]:
+    return [cell for column, cell in enumerate(row) if column != anchor and cell != ""]
+
+
+def _has_data(row: np.ndarray, anchor: int) -> bool:
+    return bool(re.search(r"\d", as_text(row[anchor]))) and any(
+        map(is_number, _beside(row, anchor))
+    )
+
+
+def _is_header(row: np.ndarray, anchor: int) -> bool:
+    """Whether a row has labels beside its date column: words, or a run of hours."""
+    labels = _beside(row, anchor)
+    hours = {c for c in labels if hour_number(c) is not None or read_clock(c)}
+    if len(hours) >= 12 and not re.search(r"\d", as_text(row[anchor])):
+        return True
+    return bool(labels) and not any(is_number(c) or is_date(c) for c in labels)
+
+
+def _header_row(cells: np.ndarray, anchor: int, has_date: np.ndarray, first: int) -> int | None:
+    """The fullest row of labels above the data; better one that names its date column."""
+    # A title such as "2024-01-05, 3" can pass for data, so look a little further.
+    reach = range(max(0, first - _HEADER_ROWS), min(first + 4, len(cells) - 1))
+    used = cells[first : first + _SAMPLE_ROWS] != ""
+    scores = []
+    for row in reach:
+        if has_date[row] or not _is_header(cells[row], anchor):
+            continue
+        named = bool(DATE_LABEL.fullmatch(fold(cells[row, anchor])))
+        if row < first or (named and not any(score[0] for score in scores)):
+            filled = (cells[row] != "") & used.any(axis=0)
+            scores.append((named, int(filled.sum()), row))
+    if not scores:
+        return None
+    named, _, row = max(scores)
+    # Where a row of units lies under the names, the header starts at the names.
+    above = [score[2] for score in scores if score[2] == row - 1 and score[0] == named]
+    return above[0] if above and _is_units(cells[row], anchor) else row
+
+
+def _is_units(row: np.ndarray, anchor: int) -> bool:
+    units = r"[\[(].*[\])]|(?:\S+ ?/ ?)?[kMGT]?Wh?|%|m3/s"
+    return all(re.fullmatch(units, as_text(cell), re.IGNORECASE) for cell in _beside(row, anchor))
+
+
+def _joined(rows: np.ndarray) -> tuple[Any, ...]:
+    """One label per column. A lone remark or a rule of dashes under the header is no label."""
+    below = [row for row in rows[1:] if any(map(fold, row[1:]))]
+    if not below:
+        return tuple(rows[0])
+    return tuple(
+        " ".join(map(as_text, cells)).strip() for cells in zip(rows[0], *below, strict=True)
+    )
+
+
+def _data_rows(
+    grid: Grid, start: int, anchor: int, has_date: np.ndarray, top: int | None
+) -> tuple[np.ndarray, list[str]]:
+    """Every row from `start`, but for totals, remarks and repeats of the header."""
+    keep = np.arange(len(grid.cells)) >= start
+    last = int(np.flatnonzero(has_date)[-1])
+    header = None if top is None else [fold(cell) for cell in grid.cells[top]]
+    passed: dict[str, list[int]] = {}
+    undated = np.flatnonzero(keep & ~has_date)
+    for index in undated:
+        row = grid.cells[index]
+        if header and fold(row[anchor]) == header[anchor] and list(map(fold, row)) == header:
+            kind: str | None = "repeated header"
+        elif index < last and _starts_a_table(row, anchor):
+            raise InputError(
+                f"A second table starts at line {grid.lines[index]}, headed "
+                f"{listed(row[row != ''], 4)}. Save each table in a file or sheet of its own"
+            )
+        else:
+            kind = _aside(row, anchor, grid.cells[last] if index > last else None)
+        if kind:
+            keep[index] = False
+            passed.setdefault(kind, []).append(int(grid.lines[index]))
+    notes = [
+        f"Passed over {counted(len(lines), kind)}, from line {lines[0]}"
+        for kind, lines in passed.items()
+    ]
+    return np.flatnonzero(keep), notes
+
+
+def _starts_a_table(row: np.ndarray, anchor: int) -> bool:
+    return bool(DATE_LABEL.fullmatch(fold(row[anchor]))) and _is_header(row, anchor)
+
+
+def _aside(row: np.ndarray, anchor: int, last_dated: np.ndarray | None) -> str | None:
+    """What an undated row is, unless it may be data. `last_dated` is given below the table."""
+    lead = next(cell for cell in row if cell != "")
+    if type(lead) is str and TOTAL_LABEL.fullmatch(fold(lead)):
+        return "total row"
+    if not any(map(is_number, _beside(row, anchor))):
+        return "text row"
+    if last_dated is None or re.match(r"\d", as_text(row[anchor])):
+        return None
+    is_full = ((row != "") | (last_dated == ""))[np.arange(len(row)) != anchor].all()
+    return None if is_full and len(_beside(row, anchor)) > 1 else "footer row"
