@@ -1,6 +1,7 @@
 """Unit-root and stationarity tests. Each passes when it finds the series stationary.
 
-arch takes seconds to import, so it is loaded only by the tests that use it.
+P-values come from arch's tables, loaded on first use because arch takes seconds to import. The
+regressions are done here: arch's own take too long on years of hours.
 """
 
 from typing import Literal
@@ -13,6 +14,8 @@ from caudal.diagnostics.correlation import autocovariances, long_run_variance
 from caudal.diagnostics.verdict import Verdict, standardize
 from caudal.errors import UnsuitableDataError
 
+Array = NDArray[np.float64]
+
 _BREAK_TRIM = 0.15
 _NEGLIGIBLE = 1e-10
 
@@ -24,26 +27,33 @@ def schwert_lags(length: int, multiple: int = 4) -> int:
 
 def adf(values: ArrayLike, lags: int) -> Verdict:
     """Augmented Dickey-Fuller, with a constant."""
-    from arch.unitroot import ADF
+    from arch.unitroot.unitroot import mackinnonp
 
-    test = ADF(_prepared(values, lags), lags=lags, trend="c")
-    return Verdict.passing_if_rejected(test.stat, test.pvalue)
+    changes, levels, past = _dickey_fuller_terms(_prepared(values, lags), lags)
+    statistic, _ = _t_ratio(changes, levels, np.column_stack([np.ones(len(past)), past]))
+    return Verdict.passing_if_rejected(statistic, mackinnonp(statistic, regression="c"))
 
 
 def dfgls(values: ArrayLike, lags: int) -> Verdict:
     """Elliott, Rothenberg and Stock's Dickey-Fuller test, after removing the mean by GLS."""
-    from arch.unitroot import DFGLS
+    from arch.unitroot.unitroot import mackinnonp
 
-    test = DFGLS(_prepared(values, lags), lags=lags, trend="c")
-    return Verdict.passing_if_rejected(test.stat, test.pvalue)
+    scaled = _prepared(values, lags)
+    gap = 7 / len(scaled)
+    quasi_differences = scaled[1:] - (1 - gap) * scaled[:-1]
+    mean = (scaled[0] + gap * quasi_differences.sum()) / (1 + gap**2 * len(quasi_differences))
+    statistic, _ = _t_ratio(*_dickey_fuller_terms(scaled - mean, lags))
+    p_value = mackinnonp(statistic, regression="c", dist_type="dfgls")
+    return Verdict.passing_if_rejected(statistic, p_value)
 
 
 def kpss(values: ArrayLike, lags: int) -> Verdict:
     """Null: stationary about a level."""
-    from arch.unitroot import KPSS
+    from arch.unitroot.unitroot import kpss_crit
 
-    test = KPSS(_prepared(values, lags), lags=lags, trend="c")
-    return Verdict.passing_unless_rejected(test.stat, test.pvalue)
+    scaled = _prepared(values, lags)
+    statistic = np.mean(np.cumsum(scaled) ** 2) / (len(scaled) * long_run_variance(scaled, lags))
+    return Verdict.passing_unless_rejected(statistic, kpss_crit(statistic, "c")[0])
 
 
 def phillips_perron(values: ArrayLike, lags: int) -> Verdict:
@@ -95,11 +105,11 @@ def zivot_andrews(values: ArrayLike, lags: int) -> tuple[Verdict, int]:
     from arch.unitroot.critical_values.zivot_andrews import za_critical_values
 
     scaled = _prepared(values, lags)
-    windows = np.lib.stride_tricks.sliding_window_view(np.diff(scaled), lags + 1)
-    rows = len(windows)
-    controls = np.column_stack([np.vander(np.linspace(-1, 1, rows), 2), windows[:, :-1]])
-    basis = np.linalg.qr(controls)[0]
-    pair = np.column_stack([windows[:, -1], scaled[lags:-1]])
+    changes, levels, past = _dickey_fuller_terms(scaled, lags)
+    rows = len(changes)
+    controls = np.column_stack([np.vander(np.linspace(-1, 1, rows), 2), past])
+    basis = _orthonormal(controls)
+    pair = np.column_stack([changes, levels])
     change, level = (pair - basis @ (basis.T @ pair)).T
 
     trimmed = int(_BREAK_TRIM * len(scaled))
@@ -128,16 +138,29 @@ def engle_granger(values: ArrayLike, other: ArrayLike, lags: int) -> Verdict:
     return Verdict.passing_if_rejected(test.stat, test.pvalue)
 
 
-def _prepared(values: ArrayLike, lags: int) -> NDArray[np.float64]:
+def _prepared(values: ArrayLike, lags: int) -> Array:
     return standardize(values, 20 + 3 * lags)
 
 
-def _t_ratio(
-    response: NDArray[np.float64], regressor: NDArray[np.float64], controls: NDArray[np.float64]
-) -> tuple[float, NDArray[np.float64]]:
+def _dickey_fuller_terms(series: Array, lags: int) -> tuple[Array, Array, Array]:
+    """Each change, the level before it, and the `lags` changes before it."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.diff(series), lags + 1)
+    return windows[:, -1], series[lags:-1], np.ascontiguousarray(windows[:, :-1])
+
+
+def _orthonormal(columns: Array) -> Array:
+    """A basis of the same space, from the cross products: far cheaper than QR on tall data."""
+    sizes, directions = np.linalg.eigh(columns.T @ columns)
+    if len(sizes) and sizes[0] < 1e-13 * sizes[-1]:
+        raise UnsuitableDataError("The series is deterministic")
+    return columns @ (directions / np.sqrt(sizes))
+
+
+def _t_ratio(response: Array, regressor: Array, controls: Array) -> tuple[float, Array]:
     """The regressor's least-squares t ratio, and the residuals."""
     pair = np.column_stack([response, regressor])
-    response, regressor = (pair - controls @ np.linalg.lstsq(controls, pair)[0]).T
+    basis = _orthonormal(controls)
+    response, regressor = (pair - basis @ (basis.T @ pair)).T
     spread = regressor @ regressor
     slope = regressor @ response / max(spread, _NEGLIGIBLE)
     residuals = response - slope * regressor

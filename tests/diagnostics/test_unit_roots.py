@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from arch.unitroot import PhillipsPerron, ZivotAndrews
+from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron, ZivotAndrews
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import coint
 
@@ -45,6 +45,15 @@ def test_zivot_andrews_matches_a_regression_at_every_date(seed, lags):
     series = walk(seed, 200)
     verdict, _ = unit_roots.zivot_andrews(series, lags)
     peer = ZivotAndrews(series, lags=lags)
+    assert (verdict.statistic, verdict.p_value) == pytest.approx((peer.stat, peer.pvalue))
+
+
+@pytest.mark.parametrize("lags", [0, 4])
+@pytest.mark.parametrize("peer_type", [ADF, DFGLS, KPSS])
+def test_statistics_and_p_values_match_arch(peer_type, lags):
+    series = lfilter([1], [1, -0.97], np.diff(walk(8)))
+    verdict = getattr(unit_roots, peer_type.__name__.lower())(series, lags)
+    peer = peer_type(series, lags=lags, trend="c")
     assert (verdict.statistic, verdict.p_value) == pytest.approx((peer.stat, peer.pvalue))
 
 
