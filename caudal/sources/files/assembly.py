@@ -48,7 +48,7 @@ def assemble(
     summing: list[str] = []
     if reading.parts is not None:
         rows, summing = daily_totals(table, reading.parts, rows)
-    rows, tidying = _without_filler(rows, reading.sparse)
+    rows, tidying = _in_force(rows) if reading.sparse else (rows, [])
     # Dividing is exact where multiplying by 1e-6 is not.
     rows["value"] = rows["value"] * 10.0 ** max(power, 0) / 10.0 ** max(-power, 0)
     rows = rows[list(ROW_COLUMNS)].astype({"received": "str", "problem": "str"})
@@ -120,22 +120,9 @@ def _placed(
     return rows[~unused], [*notes, *found.notes]
 
 
-def _without_filler(rows: pd.DataFrame, sparse: bool) -> tuple[pd.DataFrame, list[str]]:
-    """Leave out only what says nothing: exact repeats, and blanks that stand for no gap."""
-    notes = []
-    usable, starts = rows["problem"].isna(), rows["start_utc"]
-    blank = rows["blank"] & starts.notna()
-    if blank.any():
-        twins = blank & starts.isin(starts[usable])
-        outside = blank & sparse & ~starts.between(starts[~blank].min(), starts[~blank].max())
-        if twins.any():
-            notes.append(f"Passed over {counted(twins.sum(), 'blank')} that another row fills")
-        if outside.any():
-            notes.append(f"Passed over {counted(outside.sum(), 'blank')} outside the values' dates")
-        rows, usable = rows[~(twins | outside)], usable[~(twins | outside)]
-    if rows["start_utc"].duplicated().any():
-        repeats = usable & rows.duplicated(["start_utc", "minutes", "value", "version", "problem"])
-        if repeats.any():
-            notes.append(f"Passed over {counted(repeats.sum(), 'value')} given twice")
-        rows = rows[~repeats]
-    return rows, notes
+def _in_force(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Without the blanks before a sparse column's first value and after its last."""
+    starts, blank = rows["start_utc"], rows["blank"]
+    outside = blank & ~starts.between(starts[~blank].min(), starts[~blank].max())
+    note = f"Passed over {counted(outside.sum(), 'blank')} before or after the column's values"
+    return rows[~outside], [note] if outside.any() and not outside.all() else []

@@ -13,6 +13,7 @@ from caudal.errors import InputError
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.files import limits
 from caudal.sources.files.hints import Hints
+from caudal.sources.files.saved import read_reply
 from caudal.sources.files.tables import read_grids
 from caudal.sources.files.text import decode, text_grid
 from caudal.sources.files.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, workbook_grids
@@ -95,6 +96,10 @@ def _read(content: bytes, name: str, hints: Hints) -> tuple[str, list[Batch]]:
 
         grids = [parquet_grid(content)]
     else:
-        grids = [text_grid(decode(content))]
+        text = decode(content)
+        limits.check_shape(0 if text.lstrip()[:1] in "<{[" else text.count("\n"))
+        if reply := read_reply(content, name, hints):
+            return reply
+        grids = [text_grid(text)]
     layout, (first, *others) = read_grids(grids, name, hints)
     return layout, [replace(first, notes=(*first.notes, *notes)), *others]

@@ -43,6 +43,7 @@ _CLOCK_RANGE = re.compile(r"(\d{1,2}(?::\d\d)?) ?[-\u2013] ?\d{1,2}(?::\d\d)?")
 _HOUR_NUMBER = re.compile(r"(?:values )?(?:hour|hora|stunde|godzina|he|hr|h|p)? ?(\d{1,2})(?: ?h)?")
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 _NUMERIC_MONTH = re.compile(r"(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
+_DECIMAL = re.compile(r"-?\d+(?:[.,]\d+)?")
 _LONGEST = 80
 _HALF_SECOND = timedelta(milliseconds=500)
 
@@ -83,9 +84,16 @@ def read_stamp(cell: Any) -> tuple[Day, Clock | None] | None:
         return Day(cell.year, cell.month, cell.day), None
     if not isinstance(cell, str) or not 5 <= len(cell) <= _LONGEST:
         return None
+    # Most cells are a date and a time that other cells share, each of which is parsed only once.
+    if cell[10:11] in (" ", "T") and cell[:1].isdigit() and len(cell) <= 25:
+        day, clock = _read_day(cell[:10]), _read_time(cell[11:].lower())
+        if day and day.day and clock:
+            return day, clock
+    elif _DECIMAL.fullmatch(cell):
+        return None
     text = " ".join(plain(cell).lower().removeprefix("=").strip("\"'").split())
     if text.count(":") > 1 and (interval := _INTERVAL.fullmatch(text)):
-        text = interval[1]
+        return read_stamp(interval[1])
     if match := _STAMP.fullmatch(text):
         day, clock = _read_day(match["day"].removesuffix(" -")), _clock(match)
         return (day, clock) if day and day.day and clock else None
@@ -107,8 +115,7 @@ def read_clock(cell: Any) -> Clock | None:
     text = " ".join(plain(cell).lower().split())
     if interval := _CLOCK_RANGE.fullmatch(text):
         text = interval[1] if ":" in interval[1] else f"{interval[1]}:00"
-    match = _TIME.fullmatch(text)
-    return _clock(match) if match else None
+    return _read_time(text)
 
 
 def hour_number(cell: Any) -> int | None:
@@ -128,6 +135,12 @@ def _typed_stamp(cell: datetime) -> tuple[Day, Clock] | None:
     minute = 60 * wall.hour + wall.minute + wall.second / 60
     east = None if offset is None else offset.total_seconds() / 60
     return Day(wall.year, wall.month, wall.day), Clock(minute, east)
+
+
+@lru_cache(maxsize=4096)
+def _read_time(text: str) -> Clock | None:
+    match = _TIME.fullmatch(text)
+    return _clock(match) if match else None
 
 
 def _clock(match: re.Match[str]) -> Clock | None:

@@ -24,6 +24,7 @@ TOTAL_LABEL = re.compile(
     r"|average|avg|mittelwert|(?:max|min)(?:imo|imum)?|count)\b.*|.* total"
 )
 _SAMPLE_ROWS = 300
+_SAMPLE_CELLS = 60
 _HEADER_ROWS = 100
 
 
@@ -72,8 +73,23 @@ class Table:
         """Whether most of a column's filled cells pass the test."""
         cells = self.cells[:, column]
         filled = cells[cells != ""]
-        sample = [c for c in filled[:: 1 + len(filled) // _SAMPLE_ROWS] if not is_blank(c)]
+        sample = [c for c in filled[:: 1 + len(filled) // _SAMPLE_CELLS] if not is_blank(c)]
         return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+    def ragged_rows(self) -> np.ndarray:
+        """Lines of text with more cells than the header, among which the values may have moved."""
+        if not self.grid.separator:
+            return np.zeros(len(self.rows), dtype=bool)
+        labelled = max((c + 1 for c, label in enumerate(self.header) if label != ""), default=0)
+        spills = (self.cells[:, labelled or self.header_width :] != "").any(axis=1)
+        long = spills & (self.grid.widths[self.rows] > self.header_width)
+        if 2 * long.sum() > len(long):
+            raise InputError(
+                f"Line {self.lines[long][0]} and most others have more cells than the header. "
+                "If decimal commas split the numbers, save the file with semicolons; "
+                "if not, name every column"
+            )
+        return long
 
     def keeping(self, mask: np.ndarray) -> "Table":
         return replace(self, rows=self.rows[mask])
@@ -107,13 +123,18 @@ def _anchor(sample: np.ndarray) -> tuple[int, Callable[[Any], Any], int]:
         if labels & {"mes", "month", "monat"}:
             tests.append(is_number)
         for test in tests:
-            count = int(each(cells, test).sum())
+            tried = cells if test not in (is_date, month_number) else _not_floats(cells)
+            count = sum(map(bool, map(test, tried)))
             # A column of dates beats one of month names, even if only a few rows are dated.
             outranks = test is is_date and best[1] in (month_number, is_number) and count > 1
             outranked = test in (month_number, is_number) and best[1] is is_date and best[2] > 1
             if outranks or (count > best[2] and not outranked):
                 best = (column, test, count)
     return best
+
+
+def _not_floats(cells: np.ndarray) -> list[Any]:
+    return [cell for cell in cells.tolist() if type(cell) is not float]
 
 
 def _is_date_or_code(cell: Any) -> bool:

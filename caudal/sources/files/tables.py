@@ -6,7 +6,7 @@ import pandas as pd
 
 from caudal.errors import InputError
 from caudal.sources.batch import Batch
-from caudal.sources.files import colombia, europe, identity
+from caudal.sources.files import colombia, europe, identity, saved
 from caudal.sources.files.assembly import assemble
 from caudal.sources.files.axis import find_axis
 from caudal.sources.files.grid import Grid
@@ -30,28 +30,33 @@ LAYOUTS = (
 
 def read_grids(grids: list[Grid], name: str, hints: Hints) -> tuple[str, list[Batch]]:
     """The layout's name and its batches. Every sheet in a known layout is read."""
-    tables, refusals = [], {}
-    for grid in grids:
-        try:
-            if table := find_table(grid):
-                tables.append((table, _recognise(table, name)))
-        except InputError as error:
-            refusals[grid.sheet] = error
-    known = [(table, layout) for table, layout in tables if layout]
-    if refusals:
-        sheet, refusal = next(iter(refusals.items()))
-        raise InputError(f"Sheet {quoted(sheet)}: {refusal}") if len(grids) > 1 else refusal
+    if len(grids) == 1 and (seasons := saved.read_noaa_sheet(grids[0], name, hints)):
+        return seasons
+    tables = [table for grid in grids if (table := _table_in(grid, is_alone=len(grids) == 1))]
+    if len(tables) == 1 and saved.is_simem_table(tables[0], hints):
+        return saved.read_simem_table(tables[0], name, hints)
+    layouts = [(table, _recognise(table, name)) for table in tables]
+    known = [(table, layout) for table, layout in layouts if layout]
     if not tables:
         raise InputError(_why_no_table(grids))
     if not known and len(tables) > 1:
-        sheets = listed(table.grid.sheet for table, _ in tables)
+        sheets = listed(table.grid.sheet for table in tables)
         raise InputError(f"Several sheets hold a table: {sheets}. Choose one with --sheet")
-    read = [(table, *_read(table, layout, name, hints)) for table, layout in known or tables]
+    read = [(table, *_read(table, layout, name, hints)) for table, layout in known or layouts]
     batches = _merged([batch for _, _, batches in read for batch in batches])
     if unread := [g.sheet for g in grids if g.sheet not in {t.grid.sheet for t, _, _ in read}]:
         notes = (*batches[0].notes, f"Passed over other sheets: {listed(unread)}")
         batches[0] = replace(batches[0], notes=notes)
     return ", ".join(dict.fromkeys(layout for _, layout, _ in read)), batches
+
+
+def _table_in(grid: Grid, *, is_alone: bool) -> Table | None:
+    try:
+        return find_table(grid)
+    except InputError as error:
+        if is_alone:
+            raise
+        raise InputError(f"Sheet {quoted(grid.sheet)}: {error}. --sheet reads one alone") from None
 
 
 def _why_no_table(grids: list[Grid]) -> str:
@@ -110,8 +115,9 @@ def _chosen(table: Table, layout: Layout, hints: Hints) -> list[Reading]:
         named = named_columns(table, hints.column, list(range(len(table.header))))
         readings = [r for r in readings if len(r.columns) == 1 and r.columns[0] in named]
         if not readings and named and (is_reserved or series_id is None):
+            wanted = series_id or "one of Caudal's series"
             raise InputError(
-                f"Column {quoted(table.name(named[0]))} is not {series_id or 'a series of Caudal'}. "
+                f"Column {quoted(table.name(named[0]))} is not {wanted}. "
                 "Give it a series of its own with --series"
             )
         if not readings and series_id is None:

@@ -24,6 +24,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _USUAL_LETTERS = "áéíóúñüäößÁÉÍÓÚÑÜÄÖ€°łź"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
+_MARKUP = re.compile(r'\s*(?:(<[?!]|<\w[^<>]*>\s*<)|\{\s*["}]|\[\s*[\[\]{])')
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 300
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -50,6 +51,12 @@ def decode(content: bytes) -> str:
 
 
 def text_grid(text: str) -> Grid:
+    if markup := _MARKUP.match(text):
+        kind = "HTML or XML" if markup[1] else "JSON"
+        raise InputError(
+            f"The file is {kind}, and no reply of a service that Caudal knows. "
+            "Save its table as CSV or .xlsx"
+        )
     limits.check_shape(max(text.count("\n"), text.count("\r")))
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]

@@ -58,7 +58,7 @@ def _is_national(names: np.ndarray) -> np.ndarray:
 
 def _sums(parts: pd.DataFrame, undated: set[str]) -> pd.DataFrame:
     """One row a day. A day with a part unreadable, given twice or absent carries the problem."""
-    faulty = parts["problem"].notna() & ~parts["blank"]
+    faulty = parts["problem"].notna()
     twice = parts.duplicated(["start_utc", "part"], keep=False)
     by_day = parts.groupby("start_utc")
     days = by_day[["minutes", "version"]].first()
@@ -66,7 +66,7 @@ def _sums(parts: pd.DataFrame, undated: set[str]) -> pd.DataFrame:
     days["value"] = by_day["value"].sum(min_count=1)
     days["blank"] = days["value"].isna()
     days["received"] = by_day["received"].first() + " and " + (count - 1).astype(str) + " more"
-    days["problem"] = pd.Series(None, days.index, dtype=object).mask(days["blank"], "no value")
+    days["problem"] = pd.Series(None, days.index, dtype=object)
 
     nearby = count.rolling(5, center=True, min_periods=1).median()
     short = count < _LEAST_SHARE * nearby

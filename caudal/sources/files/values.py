@@ -10,8 +10,9 @@ from caudal.sources.files.axis import Axis
 from caudal.sources.files.layout import Reading
 from caudal.sources.files.numbers import read_numbers
 from caudal.sources.files.table import Table, each
-from caudal.sources.files.words import as_text, counted, listed, quoted
+from caudal.sources.files.words import as_text, listed, quoted
 
+_PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -99999)
 _UNIT_COLUMN = r"units?|unidad(?:es)?(?: (?:de )?medida)?|einheit"
 _CURRENCY_COLUMN = r"currency|moneda|wahrung|waluta"
 
@@ -36,8 +37,8 @@ def read_values(table: Table, axis: Axis, reading: Reading, decimal: str | None)
     numbers = read_numbers(cells, decimal, separator=table.grid.separator, others=others)
     unit, foreign = _stated_unit(table, reading, numbers.currencies)
     problems = np.full(len(cells), None, dtype=object)
-    problems[np.isnan(numbers.values)] = "the value is not a number"
-    problems[numbers.blank] = "no value"
+    problems[np.isnan(numbers.values) & ~numbers.blank] = "the value is not a number"
+    problems[np.isin(numbers.values, _PLACEHOLDERS)] = "the value is a placeholder for missing data"
     for by_row in (foreign, _ragged(table, reading)):
         if by_row is not None:
             found = by_row.repeat(width)
@@ -56,7 +57,7 @@ def _received(table: Table, axis: Axis, reading: Reading, cells: np.ndarray) -> 
         for line, row in zip(table.lines.tolist(), table.cells[:, keys].tolist(), strict=True)
     ]
     labels = np.array([f"{table.name(c)[:40]} = " for c in reading.columns], dtype=object)
-    texts = np.array([str(cell)[:60] for cell in cells.tolist()], dtype=object)
+    texts = each(cells, lambda cell: as_text(cell)[:60], object)
     return np.add.outer(np.array(starts, dtype=object), labels).ravel() + texts
 
 
@@ -73,15 +74,6 @@ def _ragged(table: Table, reading: Reading) -> np.ndarray | None:
     if not grid.separator:
         return None
     widths = grid.widths[table.rows]
-    labelled = max((c + 1 for c, label in enumerate(table.header) if label != ""), default=0)
-    spills = (table.cells[:, labelled or table.header_width :] != "").any(axis=1)
-    long = (widths > table.header_width) & spills
-    if 2 * long.sum() > len(long):
-        raise InputError(
-            f"Line {table.lines[long][0]} and {counted(int(long.sum()) - 1, 'other')} have more "
-            "cells than the header. If decimal commas split the numbers, save the file with "
-            "semicolons; if not, name every column"
-        )
     short = widths < np.median(widths)
     if grid.separator.strip(" ") and len(reading.columns) == 1:
         # Some programs leave out empty cells at the end of a line, which shifts nothing.
@@ -90,7 +82,7 @@ def _ragged(table: Table, reading: Reading) -> np.ndarray | None:
         # Only the hours count, and a day on which the clocks go forward has 23.
         short &= widths < reading.columns[0] + min(len(reading.columns), 24) - 1
     problems = np.full(len(widths), None, dtype=object)
-    problems[long] = "the row has more cells than the header"
+    problems[table.ragged_rows()] = "the row has more cells than the header"
     problems[short] = "the row has fewer cells than the others"
     return problems
 

@@ -16,6 +16,12 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d{1,12})[^<>]*+(?<!/)>""")
+# Up to column ZZ and row 9999, a sheet is within the limits.
+_FAR_REFERENCE = re.compile(rb"""r=["'](?:[A-Za-z]{3}|[A-Za-z]++\d{5})""")
+_UNPLACED_CELL = re.compile(rb"<c(?! r=)[\s>]")
+_CELL_START = re.compile(rb"<c[\s>/]")
+_ROW_START = re.compile(rb"<row[\s>/]")
+_ROW_NUMBER = re.compile(rb"""<row\s[^<>]*?\br=["'](\d{1,12})""")
 _SHARED_TEXT_END = re.compile(rb"</(?:\w+:)?si>")
 _SHARED_TEXT_USE = re.compile(rb"""t=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,12})""")
 _DAMAGED = "The workbook is damaged, cut short or protected by a password"
@@ -73,7 +79,7 @@ def _repacked(content: bytes) -> bytes:
         raise InputError(_DAMAGED) from None
     if not any(name.lower().endswith("workbook.xml") for name in parts):
         raise InputError(
-            "The file is an archive but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV"
+            "The file is an archive but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV"
         )
     _check_parts(parts)
     packed = io.BytesIO()
@@ -90,15 +96,25 @@ def _check_parts(parts: dict[str, bytes]) -> None:
     for xml in parts.values():
         if b"<!DOCTYPE" in xml or b"<!ENTITY" in xml:
             raise InputError("The workbook declares XML entities, which are never expanded")
-        # calamine fills the whole rectangle up to the farthest cell, whatever the sheet declares.
-        rows, letters, count = 0, {b"A"}, 0
-        for cell in _FILLED_CELL.finditer(xml):
-            letters.add(cell[1])
-            rows, count = max(rows, int(cell[2])), count + 1
-        limits.check_shape(rows, max(map(_column_number, letters)))
-        if longest * count > limits.UNPACKED_BYTES:
+        _check_extent(xml)
+        if longest * xml.count(b"v>") > limits.UNPACKED_BYTES:
             uses = (int(use[1]) for use in _SHARED_TEXT_USE.finditer(xml))
             limits.check_unpacked_size(sum(lengths[use] for use in uses if use < len(lengths)))
+
+
+def _check_extent(xml: bytes) -> None:
+    """calamine fills the whole rectangle up to the farthest cell, whatever the sheet declares."""
+    if _FAR_REFERENCE.search(xml):
+        rows, letters = 0, {b"A"}
+        for cell in _FILLED_CELL.finditer(xml):
+            letters.add(cell[1])
+            rows = max(rows, int(cell[2]))
+        limits.check_shape(rows, max(map(_column_number, letters)))
+    if _UNPLACED_CELL.search(xml):
+        lines = _ROW_START.split(xml)
+        numbered = max(map(int, _ROW_NUMBER.findall(xml)), default=0)
+        widest = max(len(_CELL_START.findall(line)) for line in lines)
+        limits.check_shape(max(numbered, len(lines)), widest)
 
 
 def _column_number(letters: bytes) -> int:

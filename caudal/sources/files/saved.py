@@ -1,0 +1,112 @@
+"""Replies of the services, saved to a file as they came or by way of a spreadsheet."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from caudal.catalog import SeriesSpec
+from caudal.errors import InputError
+from caudal.sources import noaa, simem
+from caudal.sources.batch import Batch
+from caudal.sources.files import identity, units
+from caudal.sources.files.axis import find_axis
+from caudal.sources.files.grid import Grid
+from caudal.sources.files.hints import Hints
+from caudal.sources.files.numbers import read_numbers
+from caudal.sources.files.table import Table
+from caudal.sources.files.words import as_text, fold
+from caudal.sources.registry import MODULES
+
+Found = tuple[str, list[Batch]]
+
+_SIMEM_COLUMNS = (
+    "CodigoVariable",
+    "FechaHora",
+    "CodigoDuracion",
+    "UnidadMedida",
+    "Version",
+    "Valor",
+)
+_HEADER_ROWS = 100
+
+
+def read_reply(content: bytes, name: str, hints: Hints) -> Found | None:
+    """A text file that one of the services knows as its own."""
+    asked = _asked(hints)
+    for service, module in MODULES.items():
+        if (batches := import_module(module).read_saved(content, name, asked)) is not None:
+            return f"{service} reply", _checked(batches, name, hints)
+    return None
+
+
+def read_noaa_sheet(grid: Grid, name: str, hints: Hints) -> Found | None:
+    """NOAA's table of seasons, opened in a spreadsheet."""
+    if not any(fold(cell).startswith("seas") for cell in grid.cells[:_HEADER_ROWS, :5].flat):
+        return None
+    text = "\n".join("\t".join(map(as_text, row)) for row in grid.cells)
+    batches = noaa.read_saved(text.encode(), name, _asked(hints))
+    return None if batches is None else ("noaa reply", _checked(batches, name, hints))
+
+
+def is_simem_table(table: Table, hints: Hints) -> bool:
+    """SIMEM's records, unless the user wants another variable of them than the national price."""
+    wanted = fold(hints.column or "valor") in ("valor", "pb nal")
+    return wanted and None not in _simem_columns(table).values()
+
+
+def read_simem_table(table: Table, name: str, hints: Hints) -> Found:
+    """Put times and numbers back as SIMEM writes them, and leave their meaning to its reader."""
+    cells = {key: table.cells[:, column] for key, column in _simem_columns(table).items()}
+    records = pd.DataFrame({key: list(map(as_text, column)) for key, column in cells.items()})
+    stamps = find_axis(table, hints.date_order).stamps
+    if np.isfinite(stamps.offsets).any():
+        raise InputError("SIMEM's times are Bogotá's, with no offset from UTC. These have one")
+    seconds = np.round(60 * np.nan_to_num(stamps.minutes)).astype(np.int64).astype("m8[s]")
+    times = np.datetime_as_string(stamps.days + seconds)
+    unread = "unreadable: " + records[["FechaHora", "Valor"]]
+    records["FechaHora"] = unread["FechaHora"].where(np.isnat(stamps.days), times)
+    numbers = read_numbers(cells["Valor"], hints.decimal, separator=table.grid.separator)
+    values = unread["Valor"].where(np.isnan(numbers.values), numbers.values.astype(str))
+    records["Valor"] = values.mask(numbers.blank, "")
+    records.loc[table.ragged_rows(), "Valor"] = "the row has more cells than the header"
+    return "SIMEM table", _checked(simem.batches_from_records(records, _asked(hints)), name, hints)
+
+
+def _simem_columns(table: Table) -> dict[str, int | None]:
+    return {name: table.find(fold(name).replace(" ", " ?")) for name in _SIMEM_COLUMNS}
+
+
+def _asked(hints: Hints) -> SeriesSpec | None:
+    """The series that the user names. A new one has only what the options say of it."""
+    if hints.series is None:
+        return None
+    unit = units.standard(hints.unit or "")
+    timezone = hints.timezone or identity.home_timezone(hints.series) or ""
+    new = identity.new_series(hints.series, unit, timezone, "intraday")
+    return identity.existing(hints.series, hints) or new
+
+
+def _checked(batches: tuple[Batch, ...], name: str, hints: Hints) -> list[Batch]:
+    for batch in batches:
+        spec = batch.series
+        if hints.unit and units.power_of_ten(units.standard(hints.unit), spec.unit) is None:
+            raise InputError(
+                f"Values in {hints.unit} cannot enter {spec.series_id}, in {spec.unit}"
+            )
+        if not spec.timezone:
+            raise InputError(
+                "The reply does not say which time zone its days are in. Give --timezone"
+            )
+        if stored := hints.known.get(spec.series_id):
+            identity.check_step(stored, spec.step)
+        named_oni = "oni" in fold(Path(name).stem).split()
+        if spec.series_id == "enso.roni" and named_oni and hints.series is None:
+            raise InputError(
+                "The file is named for ONI, but lacks the TOTAL column that only ONI has. "
+                "Import it with that column, or give --series enso.roni if it is RONI"
+            )
+    if not any(len(batch.rows) for batch in batches):
+        raise InputError("The reply holds no values")
+    return list(batches)
