@@ -1,13 +1,14 @@
 """A made-up Colombian market for `caudal demo`. Nothing in it was observed.
 
 It has what the models look for: dry and wet seasons, an El Niño and a La Niña, weekly and hourly
-shapes, spikes, two turbulent spells, and inflow shocks whose size reaches the price after
+shapes, holidays, spikes, two turbulent spells, and inflow shocks whose size reaches the price after
 `PLANTED_DELAY_DAYS`. Shocks and episodes are counted back from the last day, so every demo tells
 the same story on its own calendar.
 """
 
 from datetime import date
 
+import holidays
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -80,25 +81,32 @@ def _warmth() -> Array:
 
 def _inflow(days: pd.DatetimeIndex, warmth: Array, surprises: Array) -> Array:
     """Two rainy seasons a year, drier in El Niño, with GARCH(1,1) shocks on the log."""
-    angle = 2 * np.pi * days.dayofyear.to_numpy() / _YEAR
-    season = -0.30 * np.cos(angle - 0.6) - 0.13 * np.cos(2 * angle - 1.4)
+    angle = 2 * np.pi * days.day_of_year.to_numpy() / _YEAR
+    season = -0.34 * np.cos(angle - 0.4) - 0.22 * np.cos(2 * angle - 1.6)
     shocks = np.empty(_DAYS)
-    variance = 0.012
+    variance = 0.03
     for day, surprise in enumerate(surprises):
         shocks[day] = np.sqrt(variance) * surprise
-        variance = 0.0009 + 0.14 * shocks[day] ** 2 + 0.79 * variance
-    return 205 * np.exp(season - 0.17 * warmth + _autoregression(shocks, 0.8))
+        variance = 0.0021 + 0.14 * shocks[day] ** 2 + 0.79 * variance
+    return 190 * np.exp(season - 0.17 * warmth + _autoregression(shocks, 0.7))
+
+
+def _activity(days: pd.DatetimeIndex) -> Array:
+    """Demand against that of an average day. A public holiday is like a Sunday."""
+    calendar = holidays.country_holidays("CO", years=set(days.year))
+    resting = days.isin(pd.DatetimeIndex(list(calendar)))
+    return _WEEKDAY_DEMAND[np.where(resting, 6, days.day_of_week)]
 
 
 def _demand(days: pd.DatetimeIndex, rng: np.random.Generator) -> Array:
     growth = 0.025 * np.arange(_DAYS) / _YEAR
     noise = _autoregression(0.008 * rng.standard_normal(_DAYS), 0.7)
-    return 195 * _WEEKDAY_DEMAND[days.dayofweek] * np.exp(growth + noise)
+    return 195 * _activity(days) * np.exp(growth + noise)
 
 
 def _reservoir(inflow: Array) -> Array:
     """Storage fills with above-normal inflows, and operators steer it back to its usual level."""
-    return 11_500 + _autoregression(0.35 * (inflow - inflow.mean()), 0.99)
+    return 11_500 + _autoregression(0.55 * (inflow - inflow.mean()), 0.99)
 
 
 def _price_shocks(surprises: Array, rng: np.random.Generator) -> Array:
@@ -106,10 +114,10 @@ def _price_shocks(surprises: Array, rng: np.random.Generator) -> Array:
     arrived = np.concatenate([np.ones(PLANTED_DELAY_DAYS), surprises[:-PLANTED_DELAY_DAYS]])
     draws = rng.standard_normal(_DAYS) * np.sqrt(0.4 + 0.6 * arrived**2)
     shocks = np.empty(_DAYS)
-    variance = 0.0025
+    variance = 0.005
     for day, draw in enumerate(draws):
         shocks[day] = np.sqrt(variance) * draw
-        variance = 0.00025 + 0.12 * shocks[day] ** 2 + 0.78 * variance
+        variance = 0.0005 + 0.12 * shocks[day] ** 2 + 0.78 * variance
     for first, length, factor in _TURBULENT_SPELLS:
         shocks[first : first + length] *= factor
     return shocks
@@ -120,10 +128,10 @@ def _real_price(
 ) -> Array:
     """Dear when storage is low or demand is high, with spikes that fade within days."""
     shortage = 1 - reservoir / reservoir.mean()
-    weekly = 0.7 * np.log(_WEEKDAY_DEMAND[days.dayofweek])
-    sizes = rng.choice([1.0, -0.8], _DAYS, p=[0.65, 0.35]) * rng.lognormal(-1.4, 0.3, _DAYS)
+    weekly = 0.7 * np.log(_activity(days))
+    sizes = rng.choice([1.0, -0.8], _DAYS, p=[0.65, 0.35]) * rng.lognormal(-1.05, 0.3, _DAYS)
     spikes = _autoregression(sizes * (rng.random(_DAYS) < 0.008), 0.5)
-    return 210 * np.exp(2.2 * shortage + weekly + spikes + _autoregression(shocks, 0.95))
+    return 210 * np.exp(1.6 * shortage + weekly + spikes + _autoregression(shocks, 0.95))
 
 
 def _hourly(daily_price: Array, rng: np.random.Generator) -> Array:
