@@ -1,0 +1,1 @@
+"""Transfer functions with ARMA noise: how one series passes into another, and after how long."""
