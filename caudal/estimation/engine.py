@@ -1,0 +1,140 @@
+"""Fit, search and simulate: the engine's entry points."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from caudal.errors import UsageError
+from caudal.estimation.arrays import Floats
+from caudal.estimation.covariance import covariances
+from caudal.estimation.equations import Equations
+from caudal.estimation.fitted import Fitted
+from caudal.estimation.inputs import Observations
+from caudal.estimation.orders import Candidate, rank_orders, with_orders
+from caudal.estimation.problem import Problem
+from caudal.estimation.specification import Method, Specification
+from caudal.estimation.stages import solve
+
+__all__ = ["Candidate", "Fitted", "Search", "fit", "search_arma", "simulate", "with_orders"]
+
+_BURN_IN = 1000
+
+
+@dataclass(frozen=True)
+class Search:
+    """`candidates` are in order of AIC. `best` has the first one's orders."""
+
+    best: Fitted
+    candidates: tuple[Candidate, ...]
+
+
+def fit(
+    values: ArrayLike,
+    specification: Specification,
+    *,
+    regressors: pd.DataFrame | None = None,
+    variance_regressors: pd.DataFrame | None = None,
+    method: Method = "joint",
+    start: Mapping[str, float] | None = None,
+    standard_errors: bool = True,
+) -> Fitted:
+    """Estimate `specification` on evenly spaced values with none missing.
+
+    `joint` maximises the conditional likelihood. `two-step` fits the mean by least squares and
+    `whittle` fits it to the periodogram; both then fit the variance to its residuals.
+    A regressor's coefficient takes its column's name, after `variance_` if it is in the variance.
+    `start` holds parameters by name, such as an earlier fit's; unknown names are ignored.
+
+    Raises UnsuitableDataError for a short, constant or incomplete series, EstimationError if no
+    estimate is finite, and UsageError for an impossible specification.
+    """
+    data = Observations.read(values, regressors, variance_regressors)
+    return _fit(data, specification, method, {} if start is None else dict(start), standard_errors)
+
+
+def search_arma(
+    values: ArrayLike,
+    specification: Specification,
+    max_ar: int,
+    max_ma: int,
+    *,
+    regressors: pd.DataFrame | None = None,
+    variance_regressors: pd.DataFrame | None = None,
+    method: Method = "joint",
+    standard_errors: bool = True,
+) -> Search:
+    """Choose the orders of the AR and MA factors at period 1 by AIC, keeping all other terms.
+
+    Every pair of orders is fitted to the same values by least squares, that is with normal errors
+    of constant variance. The winner is then fitted with the specification's variance and law.
+    """
+    data = Observations.read(values, regressors, variance_regressors)
+    candidates = rank_orders(data, specification, max_ar, max_ma)
+    first = candidates[0]
+    chosen = with_orders(specification, first.ar, first.ma)
+    return Search(_fit(data, chosen, method, first.parameters, standard_errors), candidates)
+
+
+def simulate(
+    specification: Specification,
+    parameters: Mapping[str, float],
+    length: int,
+    generator: np.random.Generator,
+    *,
+    burn_in: int = _BURN_IN,
+) -> Floats:
+    """A fresh series. `burn_in` values are drawn first and dropped; `mu` is 0 unless given."""
+    parts = Equations(specification)
+    given = {"mu": 0.0} if specification.mean.constant else {}
+    given |= dict(specification.fixed) | dict(parameters)
+    parts.check_values(given)
+    if missing := [name for name in parts.names if name not in given]:
+        raise UsageError(f"A simulation needs a value for {', '.join(missing)}")
+    if length < 1 or burn_in < 0:
+        raise UsageError("A simulation needs a positive length and a burn-in of 0 or more")
+    vector, steps = parts.vector(given), length + burn_in
+    own, no_regressors = vector[parts.of_variance], np.empty((0, steps))
+    level = parts.process.long_run_variance(own, no_regressors)
+    past = np.full(len(own), level if level < 1e3 * abs(own[0]) or own[0] <= 0 else 1e3 * own[0])
+    drawn = parts.law.draw(vector[parts.of_law], (steps, 1), generator)
+    variances = parts.process.continue_paths(own, np.sqrt(past), past, no_regressors, drawn)
+    series = parts.mean.colour(vector[parts.of_mean], (drawn * np.sqrt(variances))[:, 0])
+    return parts.mean.integrate(series[burn_in:] + given.get("mu", 0.0))
+
+
+def _fit(
+    data: Observations,
+    specification: Specification,
+    method: Method,
+    start: Mapping[str, float],
+    standard_errors: bool,
+) -> Fitted:
+    if method not in get_args(Method):
+        raise UsageError(f"Unknown method {method}. Choose from: {', '.join(get_args(Method))}")
+    started = time.perf_counter()
+    problem = Problem(data, specification)
+    solution = solve(problem, method, problem.internal(start))
+    notes = problem.notes + ([] if solution.converged else ["the search did not converge"])
+    matrices = covariances(problem, solution, method) if standard_errors else None
+    if standard_errors and matrices is None:
+        notes.append("no standard errors: the likelihood is flat in some direction")
+    return Fitted(
+        specification,
+        method,
+        problem.log_likelihood(solution.value),
+        problem.length,
+        solution.converged,
+        "; ".join(notes),
+        time.perf_counter() - started,
+        tuple(problem.fixed),
+        tuple(solution.space.on_bound(solution.point)),
+        problem.equations,
+        problem.natural(solution.parameters)[0],
+        matrices,
+        data,
+    )

@@ -1,0 +1,135 @@
+"""The mean equation as a filter: from values to residuals, with derivatives, and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from caudal.estimation.arrays import Floats
+from caudal.estimation.constraints import Constraint, Held, intervals, polynomial
+from caudal.estimation.filters import arma_residuals, recur, whiten
+from caudal.estimation.memory import Memory, convolve, padded_length
+from caudal.estimation.specification import Lags, Mean
+
+
+class MeanEquation:
+    """Parameters run: `mu`, regressors, memory exponents, AR factors, MA factors."""
+
+    def __init__(self, mean: Mean, regressors: Sequence[str] = ()) -> None:
+        self.mean = mean
+        self.memory = Memory(mean)
+        self.lost = sum(mean.differences)
+        self.linear = ["mu"] * mean.constant + list(regressors)
+        self.names = self.linear + self.memory.names
+        self.exponents = slice(len(self.linear), len(self.names))
+        rows, shifts = [], [0] * len(self.names)
+        for kind, factors in (("ar", mean.ar), ("ma", mean.ma)):
+            for lags in (lags for lags in factors if lags.order):
+                rows.append([len(shifts), len(shifts) + lags.order, lags.period, kind == "ma"])
+                self.names += coefficient_names(kind, lags)
+                shifts += [0] + [lags.period] * (lags.order - 1)
+        self.factors = np.array(rows, dtype=np.int64).reshape(-1, 4)
+        self.shifts = np.array(shifts, dtype=np.int64)
+
+    def constraints(self, held: Held) -> list[Constraint]:
+        limits = zip(self.memory.names, self.memory.limits, strict=True)
+        return [
+            intervals(self.linear, -np.inf, np.inf, held),
+            *(Constraint([name], -limit, limit) for name, limit in limits),
+            *(
+                polynomial(self.names[first:end], -1.0 if moving else 1.0, held)
+                for first, end, _, moving in self.factors
+            ),
+        ]
+
+    def difference(self, values: Floats) -> Floats:
+        for lag in self.mean.differences:
+            values = values[..., lag:] - values[..., :-lag]
+        return values
+
+    def design(self, regressors: Floats) -> Floats:
+        """One row for each of `linear`, after differencing."""
+        rows = np.ones((len(self.linear), regressors.shape[1] - self.lost))
+        rows[int(self.mean.constant) :] = self.difference(regressors)
+        return rows
+
+    def residuals(self, parameters: Floats, values: Floats, regressors: Floats) -> Floats:
+        """One for each value after those lost to differencing."""
+        level = parameters[: len(self.linear)] @ self.design(regressors)
+        series = self.difference(values) - level
+        if self.memory.names:
+            series = convolve(self.memory.weights(parameters[self.exponents], len(series)), series)
+        whiten(series, parameters, self.factors, np.empty_like(series))
+        return series
+
+    def colour(self, parameters: Floats, shocks: Floats) -> Floats:
+        """The inverse of the ARMA and memory filters."""
+        series = np.array(shocks, dtype=float)
+        swapped = self.factors ^ np.array([0, 0, 0, 1])
+        whiten(series, -parameters, swapped, np.empty_like(series))
+        if self.memory.names:
+            series = convolve(self.memory.weights(-parameters[self.exponents], len(series)), series)
+        return series
+
+    def integrate(self, changes: Floats) -> Floats:
+        """The inverse of differencing, from rest."""
+        series = np.array(changes, dtype=float)
+        for lag in self.mean.differences:
+            recur(series, np.ones(1), lag, 1.0)
+        return series
+
+    def impulse_response(self, parameters: Floats, length: int) -> Floats:
+        impulse = np.zeros(length)
+        impulse[0] = 1.0
+        return self.integrate(self.colour(parameters, impulse))
+
+
+def coefficient_names(kind: str, lags: Lags) -> list[str]:
+    terms = range(1, lags.order + 1)
+    return [f"s{kind}{k}" if lags.seasonal else f"{kind}{k * lags.period}" for k in terms]
+
+
+class Residuals:
+    """One sample's residuals and their derivatives. Each call overwrites the last one's arrays."""
+
+    def __init__(self, equation: MeanEquation, values: Floats, design: Floats, held: Held) -> None:
+        self.equation = equation
+        self.length = length = len(values)
+        self._series = np.vstack([values, design])
+        self._residuals = np.empty(length)
+        self._slopes = np.zeros((len(equation.names), length))
+        self._work = np.empty((3, length))
+        memory = equation.memory
+        self._refilter = any(name not in held for name in memory.names)
+        if self._refilter:
+            self._size = padded_length(length)
+            self._varying = [0, *range(1 + equation.mean.constant, len(self._series))]
+            self._spectra = fft.rfft(self._series[self._varying], self._size)
+            self._log_spectra = fft.rfft(memory.logarithms(length), self._size)
+        elif memory.names:
+            exponents = np.array([held[name] for name in memory.names])
+            self._series = convolve(memory.weights(exponents, length), self._series)
+
+    def __call__(self, parameters: Floats) -> tuple[Floats, Floats]:
+        equation, series = self.equation, self._series
+        if self._refilter:
+            weights = equation.memory.weights(parameters[equation.exponents], self.length)
+            series[self._varying] = self._filtered(weights, self._spectra)
+            if equation.mean.constant:
+                np.cumsum(weights, out=series[1])
+        arma_residuals(
+            series[0],
+            series[1:],
+            parameters,
+            equation.factors,
+            self._residuals,
+            self._slopes,
+            self._work,
+        )
+        if self._refilter:
+            self._slopes[equation.exponents] = self._filtered(self._residuals, self._log_spectra)
+        return self._residuals, self._slopes
+
+    def _filtered(self, series: Floats, spectra: np.ndarray) -> Floats:
+        product = spectra * fft.rfft(series, self._size)
+        return fft.irfft(product, self._size, overwrite_x=True)[:, : self.length]

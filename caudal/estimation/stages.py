@@ -1,0 +1,150 @@
+"""The searches that make up a fit: the mean alone, the variance alone, and both together."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from caudal.errors import EstimationError, UnsuitableDataError
+from caudal.estimation.arrays import Floats
+from caudal.estimation.constraints import Space
+from caudal.estimation.optimiser import TOLERANCE, Objective, Optimum, minimise
+from caudal.estimation.problem import Problem
+from caudal.estimation.specification import Method
+from caudal.estimation.whittle import Whittle
+
+ROUGH = 1e-2
+"""The tolerance of a search whose result only starts another, or is ranked by AIC."""
+
+
+class Solution(NamedTuple):
+    """`point` is where `parameters` lie in `space`, and `value` the negative log-likelihood."""
+
+    parameters: Floats
+    space: Space
+    point: Floats
+    value: float
+    converged: bool
+
+
+def solve(problem: Problem, method: Method, start: Floats) -> Solution:
+    """`start` has NaN wherever the caller gave no value."""
+    # An overflow only marks a trial point as bad, and the optimiser steps back from it.
+    with np.errstate(all="ignore"):
+        solution = _solve(problem, method, start)
+        if not solution.converged and not np.isnan(start).all():
+            cold = _solve(problem, method, np.full_like(start, np.nan))
+            solution = cold if cold.value < solution.value + ROUGH else solution
+    if not math.isfinite(solution.value):
+        raise EstimationError("The likelihood is not finite at any starting point")
+    return solution
+
+
+def solves_by_least_squares(problem: Problem) -> bool:
+    parts = problem.equations
+    return parts.names[parts.of_mean.stop :] == ["omega"] and "omega" not in problem.held
+
+
+def fit_mean(problem: Problem, start: Floats, tolerance: float = TOLERANCE) -> Optimum:
+    return _best(problem.least_squares, problem.mean_space, _mean_starts(problem, start), tolerance)
+
+
+def _solve(problem: Problem, method: Method, start: Floats) -> Solution:
+    parts = problem.equations
+    plain = solves_by_least_squares(problem)
+    joint = method == "joint" and not plain
+    mean, point, converged = _first_step(problem, method, start[parts.of_mean], joint)
+    residuals = problem.residuals(mean)[0].copy()
+    level = float(residuals @ residuals) / len(residuals)
+    if level < 1e-20:
+        raise UnsuitableDataError("The mean explains the series exactly, so nothing is random")
+    space = problem.space(level)
+    if plain or not math.isfinite(level):
+        value = 0.5 * len(residuals) * (math.log(2 * math.pi * level) + 1)
+        return Solution(np.append(mean, level), space, np.append(point, level), value, converged)
+    second, rest_space = (
+        problem.variance_likelihood(residuals),
+        problem.space(level, with_mean=False),
+    )
+    given = start[parts.of_mean.stop :]
+    guesses = [np.append(guess, parts.law.start) for guess in parts.process.starts(level)]
+    if np.isnan(given).any():
+        filled = [np.where(np.isnan(given), guess, given) for guess in guesses]
+        filled = [rest_space.expand(rest_space.contract(guess))[0] for guess in filled]
+        given = min(filled, key=lambda guess: np.nan_to_num(second.value(guess), nan=np.inf))
+    if not joint:
+        rest = minimise(second, rest_space, given)
+        both = np.append(mean, rest.parameters), space, np.append(point, rest.point)
+        return Solution(*both, rest.value, converged and rest.converged)
+    if len(parts.mean.names) > 1 and np.isnan(start[parts.of_mean.stop :]).any():
+        given = minimise(second, rest_space, given, ROUGH).parameters
+    best = minimise(problem.likelihood, space, np.append(mean, given))
+    return Solution(best.parameters, space, best.point, best.value, best.converged)
+
+
+def _first_step(
+    problem: Problem, method: Method, start: Floats, joint: bool
+) -> tuple[Floats, Floats, bool]:
+    """The mean's parameters, their point in its space, and whether the search converged."""
+    space = problem.mean_space
+    if joint and (problem.equations.mean.names == ["mu"] or not np.isnan(start[space.free]).any()):
+        point = space.contract(np.nan_to_num(start))
+        return space.expand(point)[0], point, True
+    if method == "whittle":
+        found = _fit_whittle(problem, start)
+        return found.parameters, found.point, found.converged
+    found = fit_mean(problem, start, ROUGH if joint else TOLERANCE)
+    return found.parameters, found.point, found.converged
+
+
+def _fit_whittle(problem: Problem, start: Floats) -> Optimum:
+    """The periodogram says nothing of regression terms, so least squares removes them first."""
+    equation = problem.equations.mean
+    linear = _regression(problem)
+    held = problem.held | dict(zip(equation.linear, linear, strict=True))
+    space = Space(equation.names, held, equation.constraints(held))
+    objective = Whittle(equation, problem.values - linear @ problem.design)
+    found = _best(objective, space, _mean_starts(problem, start), TOLERANCE)
+    free = [name not in problem.held for name in equation.linear]
+    return found._replace(point=np.append(linear[free], found.point))
+
+
+def _best(objective: Objective, space: Space, starts: list[Floats], tolerance: float) -> Optimum:
+    if len(starts) > 1:
+        rough = [minimise(objective, space, start, ROUGH) for start in starts]
+        best = min(rough, key=lambda found: found.value)
+        if tolerance >= ROUGH:
+            return best
+        starts = [best.parameters]
+    return minimise(objective, space, starts[0], tolerance)
+
+
+def _regression(problem: Problem) -> Floats:
+    """Ordinary least squares for the regression terms that are free."""
+    names = problem.equations.mean.linear
+    linear = np.array([problem.held.get(name, 0.0) for name in names])
+    free = [name not in problem.held for name in names]
+    if any(free) and names != ["mu"]:
+        rest = problem.values - linear @ problem.design
+        linear[free] = np.linalg.lstsq(problem.design[free].T, rest)[0]
+    return linear
+
+
+def _mean_starts(problem: Problem, start: Floats) -> list[Floats]:
+    """White noise; and, unless the caller chose, AR and MA roots that nearly cancel near 1.
+
+    Those describe a level that drifts, whose optimum is seldom reached from white noise.
+    """
+    equation, free = problem.equations.mean, problem.mean_space.free
+    if not np.isnan(start[free]).any():
+        return [np.nan_to_num(start)]
+    white = np.zeros(len(start))
+    white[: len(equation.linear)] = _regression(problem)
+    drifting = white.copy()
+    factors = equation.factors.tolist()
+    paired = {p for _, _, p, moving in factors if moving} & {p for _, _, p, m in factors if not m}
+    for first, _, period, moving in factors:
+        if period in paired:
+            drifting[first] = -0.9 if moving else 0.8 if equation.lost and period == 1 else 0.97
+    guesses = [white, drifting] if paired else [white]
+    return [np.where(np.isnan(start), guess, start) for guess in guesses]
