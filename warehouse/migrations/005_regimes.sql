@@ -5,7 +5,6 @@ CREATE TABLE change_points (
     change_id VARCHAR NOT NULL,  -- Names the change within its series. It stays the same when later runs move the day.
     first_seen_run_id BIGINT,  -- The run that first found this change.
     direction VARCHAR,  -- up or down: how the variance of the first wavelet detail moved.
-    detail_volatility_ratio DOUBLE,  -- Standard deviation of the searched detail after the change over that before it.
     value DOUBLE,  -- The series on that day, in its unit.
     oni DOUBLE,  -- The market's ENSO index in that month, in degrees Celsius. Null if it has none or the month was unpublished.
     episode VARCHAR  -- el_nino, la_nina or neutral in that month, by NOAA's five-season rule. Null where oni is.

@@ -1,0 +1,67 @@
+"""Regimes, the changes between them and their alerts, as the warehouse stores them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from caudal import enso
+from caudal.dataset import SeriesData
+
+
+def with_climate(days: pd.DataFrame, index: SeriesData | None) -> pd.DataFrame:
+    """`days` with each one's `oni` and `episode`, missing where the index does not reach."""
+    if index is None or index.spec.step != "month":
+        return days.assign(oni=np.nan, episode=None)
+    return days.assign(
+        oni=enso.on_days(index.values, days.index),
+        episode=enso.on_days(enso.phases(index.values), days.index),
+    )
+
+
+def regime_rows(days: pd.DataFrame, ends: NDArray[np.int64]) -> pd.DataFrame:
+    """`days` has `value`, `scaled`, `detail`, `oni` and `episode`."""
+    numbers = np.repeat(np.arange(1, len(ends) + 1), np.diff(ends, prepend=0))
+    frame = days.assign(day=days.index, step=days["scaled"].diff(), regime=numbers)
+    groups = frame.groupby("regime")
+    shares = groups["episode"].value_counts(normalize=True).reset_index()
+    commonest = shares.drop_duplicates("regime").set_index("regime")
+    return pd.DataFrame(
+        {
+            "first_day": groups["day"].first(),
+            "last_day": groups["day"].last(),
+            "days": groups.size(),
+            "volatility": groups["step"].std(),
+            "detail_volatility": groups["detail"].std(),
+            "mean_value": groups["value"].mean(),
+            "oni": groups["oni"].mean(),
+            "episode": commonest["episode"],
+            "episode_share": commonest["proportion"],
+        }
+    ).reset_index()
+
+
+def change_rows(days: pd.DataFrame, regimes: pd.DataFrame) -> pd.DataFrame:
+    volatility = regimes["detail_volatility"]
+    before, after = volatility.to_numpy()[:-1], volatility.to_numpy()[1:]
+    rows = days.loc[regimes["last_day"].iloc[:-1], ["value", "oni", "episode"]]
+    rows = rows.rename_axis("day").reset_index()
+    return rows.assign(direction=np.where(after > before, "up", "down"))
+
+
+def alert_rows(
+    series_id: str, regimes: pd.DataFrame, changes: pd.DataFrame, new: Sequence[int], scale: str
+) -> pd.DataFrame:
+    rows = []
+    for position in new:
+        before, after = regimes.iloc[position], regimes.iloc[position + 1]
+        rose = changes["direction"].iloc[position] == "up"
+        message = (
+            f"{series_id} entered a {'more' if rose else 'less'} volatile regime around "
+            f"{after['first_day']:%Y-%m-%d}. Its daily changes have a standard deviation of "
+            f"{after['volatility']:.3g} ({scale} scale), after {before['volatility']:.3g}"
+        )
+        key = f"{series_id}:{after['change_id']}"
+        rows.append(("new_regime", key, "warning" if rose else "info", message))
+    return pd.DataFrame(rows, columns=["kind", "key", "severity", "message"])
