@@ -9,7 +9,6 @@ from caudal.estimation.arrays import Floats, compiled
 
 Held = Mapping[str, float]
 
-MOST_PERSISTENCE = 1 - 1e-6
 _MOST_PARTIAL = 1 - 1e-5
 
 
@@ -121,12 +120,19 @@ def polynomial(names: Sequence[str], sign: float, held: Held) -> Constraint:
     return StablePolynomial(names, sign)
 
 
-def shares(names: Sequence[str], held: Held) -> Constraint:
-    budget = MOST_PERSISTENCE - sum(held.get(name, 0.0) for name in names)
+def shares(names: Sequence[str], total: float, held: Held) -> Constraint:
+    budget = total - sum(held.get(name, 0.0) for name in names)
     free = [name for name in names if name not in held]
     if free and budget < 0:
         raise UsageError(f"The fixed values leave no stationary choice for {', '.join(free)}")
     return Shares(free, budget)
+
+
+def require_all_or_none(names: Sequence[str], held: Held) -> None:
+    if 0 < sum(name in held for name in names) < len(names):
+        raise UsageError(
+            f"Fix all of {', '.join(names)} or none: their bounds depend on each other"
+        )
 
 
 class Space:

@@ -20,7 +20,16 @@ from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method, Specification
 from caudal.estimation.stages import solve
 
-__all__ = ["Candidate", "Fitted", "Search", "fit", "search_arma", "simulate", "with_orders"]
+__all__ = [
+    "Candidate",
+    "Fitted",
+    "Search",
+    "fit",
+    "refit",
+    "search_arma",
+    "simulate",
+    "with_orders",
+]
 
 _BURN_IN = 1000
 
@@ -63,21 +72,51 @@ def search_arma(
     max_ar: int,
     max_ma: int,
     *,
+    min_ar: int = 0,
+    min_ma: int = 0,
     regressors: pd.DataFrame | None = None,
     variance_regressors: pd.DataFrame | None = None,
     method: Method = "joint",
+    start: Mapping[str, float] | None = None,
     standard_errors: bool = True,
 ) -> Search:
     """Choose the orders of the AR and MA factors at period 1 by AIC, keeping all other terms.
 
     Every pair of orders is fitted to the same values by least squares, that is with normal errors
-    of constant variance. The winner is then fitted with the specification's variance and law.
+    of constant variance. The winner is then fitted with the specification's variance and law, from
+    `start` if that has the winner's parameters and no others.
     """
     data = Observations.read(values, regressors, variance_regressors)
-    candidates = rank_orders(data, specification, max_ar, max_ma)
+    if not (0 <= min_ar <= max_ar and 0 <= min_ma <= max_ma):
+        raise UsageError("Orders must run upward, from 0 or more")
+    candidates = rank_orders(
+        data, specification, range(min_ar, max_ar + 1), range(min_ma, max_ma + 1)
+    )
     first = candidates[0]
     chosen = with_orders(specification, first.ar, first.ma)
-    return Search(_fit(data, chosen, method, first.parameters, standard_errors), candidates)
+    names = Equations(chosen, data.regressor_names, data.variance_regressor_names).names
+    given = {} if start is None else dict(start)
+    given = given if set(given) == set(names) else dict(first.parameters)
+    return Search(_fit(data, chosen, method, given, standard_errors), candidates)
+
+
+def refit(
+    fitted: Fitted,
+    specification: Specification | None = None,
+    *,
+    start: Mapping[str, float] | None = None,
+    standard_errors: bool = True,
+) -> Fitted:
+    """Estimate again on all of a fit's values, absorbed ones included, from its parameters.
+
+    Under another `specification`, only the mean's parameters carry over, and any in `start`.
+    """
+    known = fitted.parameters.to_dict()
+    if specification is not None:
+        known = {name: known[name] for name in fitted._equations.mean.names}
+    known |= {} if start is None else dict(start)
+    chosen = specification or fitted.specification
+    return _fit(fitted._data, chosen, fitted.method, known, standard_errors)
 
 
 def simulate(
@@ -99,8 +138,7 @@ def simulate(
         raise UsageError("A simulation needs a positive length and a burn-in of 0 or more")
     vector, steps = parts.vector(given), length + burn_in
     own, no_regressors = vector[parts.of_variance], np.empty((0, steps))
-    level = parts.process.long_run_variance(own, no_regressors)
-    past = np.full(len(own), level if level < 1e3 * abs(own[0]) or own[0] <= 0 else 1e3 * own[0])
+    past = np.full(len(own), parts.process.opening_variance(own))
     drawn = parts.law.draw(vector[parts.of_law], (steps, 1), generator)
     variances = parts.process.continue_paths(own, np.sqrt(past), past, no_regressors, drawn)
     series = parts.mean.colour(vector[parts.of_mean], (drawn * np.sqrt(variances))[:, 0])

@@ -70,10 +70,19 @@ def _find_process(variance: Variance, regressors: Sequence[str]) -> Garch:
         raise UsageError("The variance's orders cannot be negative")
     if variance.garch_order and not variance.arch_order and variance.process != "figarch":
         raise UsageError("Lags of the variance need at least one lag of squared shocks")
+    if not 0 < variance.max_persistence <= 1:
+        raise UsageError("The largest persistence must be above 0 and at most 1")
     if variance.process == "garch":
         return Garch(variance, regressors)
-    if regressors:
-        raise UsageError(f"Regressors in the variance need garch, not {variance.process}")
-    from caudal.estimation.processes import find_process  # Importing arch takes a second.
+    # These import arch, which takes a second.
+    if variance.process == "figarch":
+        from caudal.estimation.figarch import Figarch
 
-    return find_process(variance)
+        return Figarch(variance, regressors)
+    from caudal.estimation.asymmetric import Egarch, Gjr
+
+    if variance.process not in ("gjr", "egarch"):
+        raise UsageError(f"Unknown variance {variance.process}: use garch, figarch, egarch or gjr")
+    if regressors or not variance.arch_order:
+        raise UsageError(f"{variance.process} needs a lag of shocks, and takes no regressors")
+    return Gjr(variance) if variance.process == "gjr" else Egarch(variance)

@@ -64,7 +64,7 @@ class Fitted:
 
     @property
     def std_errors(self) -> pd.Series:
-        """Robust to a wrong distribution. NaN for a parameter that is fixed or pinned to a bound."""
+        """Robust to a wrong distribution. NaN where a parameter is fixed or pinned to a bound."""
         return self._errors(0)
 
     @property
@@ -156,7 +156,7 @@ class Fitted:
         mean = self._future_mean(steps, regressors)
         rows = _future(variance_regressors, self._data.variance_regressor_names, steps)
         shocks = self._equations.process.expected(
-            self._of_variance, self._shocks, self._variances, rows
+            self._of_variance, self._shocks, self._variances, rows, self.innovation_quantiles
         )
         variance = np.convolve(self.impulse_response(steps) ** 2, shocks)[:steps]
         columns = {"mean": mean, "variance": variance, "shock_variance": shocks}

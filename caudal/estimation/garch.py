@@ -6,7 +6,7 @@ Before the sample, squared shocks and variances equal `presample`, the mean squa
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from caudal.estimation.arrays import Floats, compiled, vectorised
 from caudal.estimation.constraints import Constraint, Held, Logarithmic, intervals, shares
 from caudal.estimation.filters import add_multiple, dot, recur, set_multiple
 from caudal.estimation.specification import Variance
+
+Quantiles = Callable[[Floats], Floats]
+"""The innovations' quantile function."""
 
 LEAST_OMEGA = 1e-8
 """As a share of the residuals' variance. Flat stretches would otherwise drive it to zero."""
@@ -33,15 +36,13 @@ class Garch:
 
     def constraints(self, held: Held, level: float) -> list[Constraint]:
         """`level` is roughly the residuals' variance."""
-        omega = Constraint(["omega"], LEAST_OMEGA * level, np.inf)
-        if self.loadings:
-            omega = Logarithmic("omega", 1e-100, 1e100)
+        most = self.variance.max_persistence
         # beta1 takes its share last: it is the one that is seldom zero.
         if self.variance.stationary:
-            lags = [shares(self.alphas + self.betas[::-1], held)]
+            lags = [shares(self.alphas + self.betas[::-1], most, held)]
         else:
-            lags = [intervals(self.alphas, 0, np.inf, held), shares(self.betas[::-1], held)]
-        return [omega, *lags, intervals(self.loadings, -np.inf, np.inf, held)]
+            lags = [intervals(self.alphas, 0, np.inf, held), shares(self.betas[::-1], most, held)]
+        return [*self._intercept_constraints(held, level), *lags]
 
     def admits(self, name: str, value: float) -> bool:
         return name in self.loadings or (value > 0 if name == "omega" else value >= 0)
@@ -88,7 +89,12 @@ class Garch:
         _differentiate(residuals, residual_slopes, *self._lags(parameters), variances, slopes)
 
     def expected(
-        self, parameters: Floats, residuals: Floats, variances: Floats, regressors: Floats
+        self,
+        parameters: Floats,
+        residuals: Floats,
+        variances: Floats,
+        regressors: Floats,
+        quantiles: Quantiles,
     ) -> Floats:
         """The expected variance at each future step; `regressors` has a column per step."""
         unit_shocks = np.ones((regressors.shape[1], 1))
@@ -114,6 +120,16 @@ class Garch:
     def long_run_variance(self, parameters: Floats, regressors: Floats) -> float:
         gap = 1 - self.persistence(parameters)
         return float(self._intercepts(parameters, regressors).mean() / gap) if gap > 0 else math.inf
+
+    def opening_variance(self, parameters: Floats) -> float:
+        """Where a fresh simulation starts."""
+        return float(parameters[0]) / max(1 - self.persistence(parameters), 1e-3)
+
+    def _intercept_constraints(self, held: Held, level: float) -> list[Constraint]:
+        if not self.loadings:
+            return [Constraint(["omega"], LEAST_OMEGA * level, np.inf)]
+        loadings = intervals(self.loadings, -np.inf, np.inf, held)
+        return [Logarithmic("omega", 1e-100, 1e100), loadings]
 
     def _lags(self, parameters: Floats) -> tuple[Floats, Floats]:
         middle = 1 + len(self.alphas)

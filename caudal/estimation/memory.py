@@ -1,4 +1,4 @@
-"""Long-memory filters: (1-B)^d, (1-B^s)^d and Gegenbauer factors, truncated at the sample's start."""
+"""Long-memory filters: (1-B)^d, (1-B^s)^d and Gegenbauer factors, cut at the sample's start."""
 
 import math
 

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from caudal.errors import EstimationError, UnsuitableDataError, UsageError
+from caudal.errors import EstimationError, UnsuitableDataError
 from caudal.estimation.equations import Equations
 from caudal.estimation.inputs import Observations
 from caudal.estimation.problem import Problem
@@ -45,21 +45,19 @@ def with_orders(specification: Specification, ar: int, ma: int) -> Specification
 
 
 def rank_orders(
-    data: Observations, specification: Specification, max_ar: int, max_ma: int
+    data: Observations, specification: Specification, ar_orders: range, ma_orders: range
 ) -> tuple[Candidate, ...]:
     """Each starts from the better of the two just below it, so no larger model fits worse.
 
     Orders too large for the sample are left out.
     """
-    if min(max_ar, max_ma) < 0:
-        raise UsageError("The largest orders cannot be negative")
     names = data.regressor_names, data.variance_regressor_names
     in_mean = Equations(with_orders(specification, 0, 0), *names).mean.names
     fixed = {name: value for name, value in specification.fixed.items() if name in in_mean}
     plain = Specification(specification.mean, fixed=fixed)
     data = replace(data, variance_regressors=data.regressors[:0], variance_regressor_names=())
     found: dict[tuple[int, int], Candidate] = {}
-    for ar, ma in product(range(max_ar + 1), range(max_ma + 1)):
+    for ar, ma in product(ar_orders, ma_orders):
         below = [found[orders] for orders in ((ar - 1, ma), (ar, ma - 1)) if orders in found]
         nested = max(below, key=lambda candidate: candidate.log_likelihood, default=None)
         try:

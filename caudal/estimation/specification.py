@@ -54,13 +54,15 @@ class Mean:
 class Variance:
     """`arch_order` lags of squared shocks (`alpha`) and `garch_order` of variance (`beta`).
 
-    With both zero the variance is the constant `omega`. `stationary` keeps persistence below 1.
+    With both zero the variance is the constant `omega`. `stationary` keeps persistence at or below
+    `max_persistence`.
     """
 
     arch_order: int = 0
     garch_order: int = 0
     process: Literal["garch", "figarch", "egarch", "gjr"] = "garch"
     stationary: bool = True
+    max_persistence: float = 1 - 1e-6
 
 
 @dataclass(frozen=True)

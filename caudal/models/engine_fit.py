@@ -30,7 +30,7 @@ def describe(
     tables = {"parameters": parameter_rows(fitted)}
     if detail:
         tables["diagnostics"] = battery.residual_tests(
-            fitted.standardized, subject, _arma_terms(fitted)
+            fitted.standardized, subject, arma_terms(fitted)
         )
     if detail and selected:
         tables["curves"] = _residual_curves(fitted, subject)
@@ -98,7 +98,8 @@ def fitted_rows(fitted: Fitted) -> pd.DataFrame:
     return pd.DataFrame(key | {column.name: column.to_numpy() for column in columns})
 
 
-def _arma_terms(fitted: Fitted) -> int:
+def arma_terms(fitted: Fitted) -> int:
+    """How many ARMA coefficients were estimated: the degrees of freedom that Ljung-Box loses."""
     mean = fitted.specification.mean
     factors = [("ar", lags) for lags in mean.ar] + [("ma", lags) for lags in mean.ma]
     return sum(n not in fitted.fixed for factor in factors for n in coefficient_names(*factor))
