@@ -1,0 +1,69 @@
+"""Write tables and views to files."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from caudal.errors import CaudalError, UsageError
+from warehouse.queries import select, write_csv
+
+_EXCEL_ROWS = 1_048_575
+
+
+def table_names(connection: DuckDBPyConnection) -> list[str]:
+    return [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+
+
+def export_table(connection: DuckDBPyConnection, table: str, path: Path) -> int:
+    """The format is the path's suffix. The file appears whole or not at all. Returns its rows."""
+    if table not in table_names(connection):
+        raise UsageError(
+            f"Unknown table {table}. Choose from: {', '.join(table_names(connection))}"
+        )
+    count = connection.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
+    if path.suffix == ".xlsx" and count > _EXCEL_ROWS:
+        raise CaudalError(f"{table} has {count} rows, more than a sheet holds. Use parquet or csv")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.draft")
+    try:
+        _WRITERS[path.suffix](connection, table, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    return count
+
+
+def _parquet(connection: DuckDBPyConnection, table: str, path: Path) -> None:
+    connection.sql(f"FROM {table}").write_parquet(str(path), compression="zstd")
+
+
+def _csv(connection: DuckDBPyConnection, table: str, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_csv(file, *select(connection, f"FROM {table}"))
+
+
+def _excel(connection: DuckDBPyConnection, table: str, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet(table[:31])
+
+    def text_cell(text: str) -> WriteOnlyCell:
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+        cell.data_type = "s"  # Never a formula.
+        return cell
+
+    columns, rows = select(connection, f"FROM {table}")
+    sheet.append(columns)
+    for row in rows:
+        sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
+    workbook.save(path)
+
+
+_WRITERS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {
+    ".parquet": _parquet,
+    ".csv": _csv,
+    ".xlsx": _excel,
+}

@@ -1,0 +1,46 @@
+"""How old each series is, against when its source should have published."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from duckdb import DuckDBPyConnection
+
+from caudal.markets import Market
+
+# XM's delay wanders between two and five days; a month is late once the next one is due.
+_GRACE_DAYS = {"intraday": 2, "day": 2, "month": 45}
+
+
+@dataclass(frozen=True)
+class Freshness:
+    series_id: str
+    first_day: date
+    last_day: date
+    missing: int
+    age_days: int
+    stale: bool
+    required: bool
+
+    def __str__(self) -> str:
+        return f"{self.series_id} ends on {self.last_day}, {self.age_days} days ago"
+
+
+def local_today(market: Market) -> date:
+    return datetime.now(ZoneInfo(market.timezone)).date()
+
+
+def read_freshness(connection: DuckDBPyConnection, market: Market, today: date) -> list[Freshness]:
+    """The market's stored series."""
+    required = {market.price} | {feed.series for feed in market.feeds if not feed.optional}
+    used = required | {feed.series for feed in market.feeds} | set(market.roles.values())
+    rows = connection.execute(
+        "SELECT series_id, first_day, last_day, missing, step, publication_lag_days FROM coverage "
+        "WHERE last_day IS NOT NULL AND list_contains(?, series_id) ORDER BY series_id",
+        [sorted(used)],
+    ).fetchall()
+    return [
+        Freshness(name, first, last, missing, age, age > lag + _GRACE_DAYS[step], name in required)
+        for name, first, last, missing, step, lag in rows
+        for age in [(today - last).days]
+    ]

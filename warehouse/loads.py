@@ -1,0 +1,87 @@
+"""Record a validated batch: its series, its good and bad rows, and where they came from."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from caudal.catalog import SeriesSpec
+from caudal.sources.batch import Batch, Payload
+from warehouse.observations import Merged, merge
+from warehouse.reading import read_specs
+from warehouse.writer import Writer
+
+_QUARANTINE = """
+INSERT INTO quarantine BY NAME
+SELECT $1 AS series_id, $2 AS source, $3 AS load_id, * FROM (
+    SELECT
+        CAST(reason AS VARCHAR) AS reason, CAST(received AS VARCHAR) AS received,
+        start_utc, value, CAST(version AS VARCHAR) AS version
+    FROM staged
+    EXCEPT ALL
+    SELECT reason, received, start_utc, value, version
+    FROM quarantine WHERE series_id = $1 AND source = $2
+) ORDER BY start_utc
+"""
+
+
+@dataclass(frozen=True)
+class Load:
+    """One row of `loads`, as told to the user."""
+
+    series_id: str
+    location: str
+    merged: Merged
+    quarantined: int
+    refusal: str | None
+    notes: tuple[str, ...]
+
+
+def record_load(
+    writer: Writer,
+    payload: Payload,
+    batch: Batch,
+    *,
+    accepted: pd.DataFrame,
+    rejected: pd.DataFrame,
+    checks: pd.DataFrame,
+    refusal: str | None,
+    notes: tuple[str, ...],
+) -> Load:
+    spec, load_id = batch.series, writer.next_id("loads", "load_id")
+    refusal = refusal or _conflict(spec, read_specs(writer.connection).get(spec.series_id))
+    merged = Merged()
+    if not refusal and len(accepted):
+        _declare(writer, batch, simulated=payload.source == "simulated")
+        merged = merge(writer, spec, accepted, payload.source, load_id)
+    if len(rejected):
+        with writer.staged(rejected):
+            writer.execute(_QUARANTINE, spec.series_id, payload.source, load_id)
+    labels = {"run_id": writer.run_id, "series_id": spec.series_id, "load_id": load_id}
+    columns = ["expectation", "success", "unexpected_count"]
+    writer.insert("validations", checks[columns].assign(**labels))
+    origin = {"source": payload.source, "location": payload.location, "sha256": payload.sha256}
+    verdict = {"quarantined": len(rejected), "refusal": refusal, "notes": "; ".join(notes) or None}
+    writer.insert("loads", [labels | origin | asdict(merged) | verdict])
+    return Load(spec.series_id, payload.location, merged, len(rejected), refusal, notes)
+
+
+def _conflict(offered: SeriesSpec, stored: SeriesSpec | None) -> str | None:
+    for field in ("unit", "timezone", "step") if stored else ():
+        if getattr(offered, field) != getattr(stored, field):
+            return (
+                f"{offered.series_id} is stored with {field} {getattr(stored, field)}, "
+                f"and these rows have {getattr(offered, field)}. Choose another --series"
+            )
+    return None
+
+
+def _declare(writer: Writer, batch: Batch, *, simulated: bool) -> None:
+    spec = batch.series
+    if spec.series_id not in read_specs(writer.connection):
+        writer.insert("series", [asdict(spec) | {"simulated": simulated}])
+    if batch.credit:
+        writer.execute(
+            "UPDATE series SET credit = concat_ws('; ', credit, $2) "
+            "WHERE series_id = $1 AND NOT contains(coalesce(credit, ''), $2)",
+            *(spec.series_id, batch.credit),
+        )

@@ -1,0 +1,66 @@
+"""Read the warehouse into the shapes that the library takes."""
+
+import json
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from caudal.catalog import SeriesSpec
+from caudal.dataset import Dataset, SeriesData
+from caudal.errors import UsageError
+from caudal.models.context import Job
+
+_SPECS = """
+SELECT series_id, unit, timezone, step, kind, publication_lag_days, description FROM series
+"""
+_MEMORY = """
+SELECT memory FROM fits
+WHERE model = ? AND series_id = ? AND origin < ? AND purpose = 'daily' AND memory IS NOT NULL
+ORDER BY origin DESC, fit_id DESC LIMIT 1
+"""
+
+
+def read_specs(connection: DuckDBPyConnection) -> dict[str, SeriesSpec]:
+    return {row[0]: SeriesSpec(*row) for row in connection.execute(_SPECS).fetchall()}
+
+
+def require_series(connection: DuckDBPyConnection, series_id: str) -> SeriesSpec:
+    specs = read_specs(connection)
+    if series_id not in specs:
+        stored = f"It has: {', '.join(sorted(specs))}" if specs else "It is empty"
+        raise UsageError(f"The warehouse has no series {series_id}. {stored}")
+    return specs[series_id]
+
+
+def read_dataset(connection: DuckDBPyConnection, series_ids: Iterable[str]) -> Dataset:
+    """Those of the series that are stored."""
+    specs = read_specs(connection)
+    return {
+        name: SeriesData(
+            specs[name], read_values(connection, specs[name]), _hours(connection, specs[name])
+        )
+        for name in sorted(specs.keys() & series_ids)
+    }
+
+
+def read_values(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.Series:
+    """Complete days, or months."""
+    view, period = ("monthly", "month") if spec.step == "month" else ("daily", "day")
+    query = f"SELECT {period} AS day, value FROM {view} WHERE series_id = ? ORDER BY 1"
+    return connection.execute(query, [spec.series_id]).df().set_index("day")["value"]
+
+
+def read_memory(connection: DuckDBPyConnection, job: Job, origin: date) -> dict[str, Any]:
+    """From a strictly earlier origin, so that running a day again starts from the same place."""
+    row = connection.execute(_MEMORY, [*job, origin]).fetchone()
+    return json.loads(row[0]) if row else {}
+
+
+def _hours(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.DataFrame | None:
+    if spec.step != "intraday":
+        return None
+    query = "SELECT start_utc, day, hour, value FROM hourly WHERE series_id = ? ORDER BY start_utc"
+    return connection.execute(query, [spec.series_id]).df().set_index("start_utc")

@@ -1,0 +1,162 @@
+"""The one writer: a private database, published as the snapshot when a run ends."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, date, datetime
+from importlib.metadata import version
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from caudal.errors import CaudalError
+from caudal.home import Home
+from caudal.settings import Settings
+from warehouse.lock import writer_lock
+from warehouse.schema import migrate
+from warehouse.snapshot import OFFLINE, copy_atomically, publish
+
+# Every DuckDB 1.x client opens this format.
+_CONFIG = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+class Writer:
+    """One run's hold on the warehouse. Anything in `problems` makes the run `partial`."""
+
+    def __init__(self, home: Home, settings: Settings) -> None:
+        self.home = home
+        self.settings = settings
+        self.problems: list[str] = []
+        self._path = home.private / "warehouse.duckdb"
+        self.connection = self._connect()
+        self.run_id = self.next_id("runs", "run_id")
+
+    def execute(self, sql: str, *parameters: Any) -> duckdb.DuckDBPyConnection:
+        return self.connection.execute(sql, parameters)
+
+    def next_id(self, table: str, column: str) -> int:
+        return self.execute(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").fetchall()[0][0]
+
+    def insert(self, table: str, rows: pd.DataFrame | Sequence[Mapping[str, Any]]) -> None:
+        """Append by column name. NaN is stored as null."""
+        if len(rows):
+            frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
+            with self.staged(frame):
+                self.execute(f"INSERT INTO {table} BY NAME FROM staged")
+
+    @contextmanager
+    def staged(self, frame: pd.DataFrame) -> Iterator[None]:
+        """Make a frame readable in SQL as `staged`, so that values never become SQL text."""
+        self.connection.register("staged", frame)
+        yield
+        self.connection.unregister("staged")
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    def finish(self, status: str, message: str | None) -> None:
+        self.execute(
+            "UPDATE runs SET status = ?, message = ?, finished_at = ? WHERE run_id = ?",
+            *(status, message, utc_now(), self.run_id),
+        )
+        # Closing hides a failed checkpoint, which would leave committed rows out of the copy.
+        self.execute("CHECKPOINT")
+        self.connection.close()
+        publish(self._path, self.home)
+
+    def _connect(self) -> duckdb.DuckDBPyConnection:
+        if not self._path.exists():
+            self._create()
+        connection = duckdb.connect(self._path, config={**_CONFIG})
+        try:
+            migrate(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _create(self) -> None:
+        """From the snapshot if there is one, so that it alone restores a warehouse."""
+        draft, log = self._path.with_suffix(".draft"), self._path.with_suffix(".duckdb.wal")
+        if self.home.snapshot.exists():
+            copy_atomically(self.home.snapshot, self._path, draft, remove_first=log)
+        else:
+            draft.unlink(missing_ok=True)
+            log.unlink(missing_ok=True)
+            duckdb.connect(draft, config={**_CONFIG}).close()
+            draft.replace(self._path)
+
+
+@contextmanager
+def writing(
+    home: Home,
+    settings: Settings,
+    flow: str,
+    *,
+    market: str | None = None,
+    as_of: date | None = None,
+    prefect_run_id: str | None = None,
+) -> Iterator[Writer]:
+    """Record a run, and publish what it committed, whether or not it succeeds."""
+    with _explaining_storage_errors(home), writer_lock(home, flow, settings.lock_wait_seconds):
+        writer = Writer(home, settings)
+        try:
+            writer.execute("UPDATE runs SET status = 'crashed' WHERE status = 'running'")
+            writer.execute(
+                "INSERT INTO runs VALUES (?, ?, 'running', ?, NULL, ?, ?, NULL, ?, ?)",
+                *(writer.run_id, flow, utc_now(), market, as_of, prefect_run_id, version("caudal")),
+            )
+            try:
+                yield writer
+            except BaseException as error:
+                told = str(error) or type(error).__name__
+                causes = [*(problem for problem in writer.problems if problem not in told), told]
+                with suppress(OSError, duckdb.Error):  # The first error is the one to tell.
+                    writer.finish("failed", "\n".join(causes))
+                raise
+            status = "partial" if writer.problems else "completed"
+            writer.finish(status, "\n".join(writer.problems) or None)
+        finally:
+            writer.connection.close()
+
+
+@contextmanager
+def rehearsing(home: Home, settings: Settings) -> Iterator[Writer]:
+    """A writer on a throwaway copy of the snapshot."""
+    with TemporaryDirectory(prefix="caudal-") as folder:
+        copy = Home(folder)
+        copy.private.mkdir()
+        if home.snapshot.exists():
+            copy.snapshot.symlink_to(home.snapshot)
+        writer = Writer(copy, settings)
+        with closing(writer.connection):
+            yield writer
+
+
+@contextmanager
+def _explaining_storage_errors(home: Home) -> Iterator[None]:
+    try:
+        yield
+    except (
+        OSError,
+        duckdb.IOException,
+        duckdb.FatalException,
+        duckdb.TransactionException,
+    ) as error:
+        raise CaudalError(
+            f"Cannot write in {home.root}: {error}. The last snapshot is as it was. "
+            "If the disk is full, free some space and run again"
+        ) from error
