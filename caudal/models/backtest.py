@@ -13,8 +13,10 @@ from itertools import groupby
 import pandas as pd
 
 from caudal.dataset import Dataset
+from caudal.errors import UsageError
 from caudal.markets import Market
 from caudal.models.context import Context, Job
+from caudal.models.registry import BASELINE, MODULES, find_model
 from caudal.models.results import Estimate, Fit, Forecast, Outcome
 from caudal.models.runner import PlannedJob, context_for, forecast_model, run_model
 
@@ -53,6 +55,16 @@ class Rolled:
     refits: list[Outcome] = field(default_factory=list)
     levels: pd.DataFrame | None = None
     volatility: pd.DataFrame | None = None
+
+
+def backtest_jobs(series_id: str, market: Market, models: Sequence[str] | None) -> list[Job]:
+    """The models named, or those of the daily run. The baseline is always among them."""
+    for name in models or ():
+        if not find_model(name).forecasts:
+            raise UsageError(f"{name} makes no forecast, so it cannot be backtested")
+    able = [name for name in MODULES if find_model(name).forecasts] if not models else []
+    daily = [name for name in able if series_id in find_model(name).daily_series(market)]
+    return [Job(name, series_id) for name in dict.fromkeys([BASELINE, *(models or daily or able)])]
 
 
 def independent_groups(steps: Sequence[PlannedJob]) -> list[list[PlannedJob]]:

@@ -22,6 +22,11 @@ MODULES = {
 }
 
 
+BASELINE = "naive"
+HEADLINE = "ensemble"
+"""The model whose forecast the daily run prints."""
+
+
 def find_model(name: str) -> "Model[Any]":
     if name not in MODULES:
         raise UsageError(f"Unknown model {name}. Choose from: {', '.join(MODULES)}")

@@ -1,0 +1,25 @@
+"""Is a value at risk breached as often as it should be, and not in clusters?"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+from scipy.special import xlogy
+
+
+def kupiec(breached: NDArray[np.bool_], rate: float) -> tuple[float, float]:
+    """Kupiec's (1995) likelihood ratio for the breach rate, and its p-value."""
+    counts = np.array([np.sum(~breached), np.sum(breached)])
+    statistic = _likelihood_ratio(counts, counts.sum() * np.array([1 - rate, rate]))
+    return statistic, float(stats.chi2.sf(statistic, 1))
+
+
+def christoffersen(breached: NDArray[np.bool_], rate: float) -> tuple[float, float]:
+    """Christoffersen's (1998) conditional coverage: the rate and independence, tested jointly."""
+    transitions = np.bincount(2 * breached[:-1] + breached[1:], minlength=4).reshape(2, 2)
+    independent = np.outer(transitions.sum(axis=1), transitions.sum(axis=0)) / (len(breached) - 1)
+    statistic = kupiec(breached, rate)[0] + _likelihood_ratio(transitions, independent)
+    return statistic, float(stats.chi2.sf(statistic, 2))
+
+
+def _likelihood_ratio(counts: NDArray[np.int64], expected: NDArray[np.float64]) -> float:
+    return max(0.0, float(2 * np.sum(xlogy(counts, counts) - xlogy(counts, expected))))

@@ -1,0 +1,25 @@
+"""Losses of a forecast distribution, and of a forecast variance. Each is one value per forecast."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_CRPS_LEVELS = (np.arange(100) + 0.5) / 100
+
+
+def pinball(actual: Array, quantiles: Array, levels: Array) -> Array:
+    """The mean over levels. `quantiles` has a row per forecast and a column per level."""
+    errors = actual[:, None] - quantiles
+    return np.mean(errors * (levels - (errors < 0)), axis=1)
+
+
+def crps(actual: Array, quantiles: Array, levels: Array) -> Array:
+    """Twice the integral of the pinball loss, along straight lines between the quantiles."""
+    weights = np.array([np.interp(_CRPS_LEVELS, levels, unit) for unit in np.eye(len(levels))])
+    return 2 * pinball(actual, quantiles @ weights, _CRPS_LEVELS)
+
+
+def qlike(squared_change: Array, variance: Array) -> Array:
+    """Patton's (2011) loss, in the form that allows a change of zero. Only differences matter."""
+    return np.log(variance) + squared_change / variance
