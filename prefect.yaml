@@ -1,0 +1,34 @@
+# The deployments of `caudal up`. A prefect.yaml in the home folder takes this one's place.
+name: caudal
+pull: null
+
+definitions:
+  local: &local
+    work_pool: {name: caudal}
+
+deployments:
+  # XM publishes through the morning.
+  - name: co
+    <<: *local
+    entrypoint: flows.daily:daily
+    parameters: {market: co}
+    schedules: [{cron: "0 12 * * *", timezone: America/Bogota, slug: daily}]
+
+  # The day-ahead auction's results are out by early afternoon.
+  - name: de
+    <<: *local
+    entrypoint: flows.daily:daily
+    parameters: {market: de}
+    schedules: [{cron: "0 15 * * *", timezone: Europe/Berlin, slug: daily}]
+
+  - name: pl
+    <<: *local
+    entrypoint: flows.daily:daily
+    parameters: {market: pl}
+    schedules: [{cron: "20 15 * * *", timezone: Europe/Warsaw, slug: daily}]
+
+  - name: co
+    <<: *local
+    entrypoint: flows.backtest:backtest
+    parameters: {series: co.price}
+    schedules: [{cron: "0 14 * * 0", timezone: America/Bogota, slug: weekly}]

@@ -1,0 +1,127 @@
+"""The backtest: roll the models over past origins, in parallel, then score them."""
+
+import logging
+import os
+from datetime import date
+from typing import Any
+
+from prefect import flow
+from prefect.futures import as_completed
+from prefect.states import State
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
+
+from caudal.dataset import Dataset
+from caudal.errors import CaudalError, UsageError
+from caudal.markets import market_of
+from caudal.models.backtest import Backtest, backtest_jobs, independent_groups
+from caudal.models.runner import PlannedJob, plan
+from flows.common import final_state, recorded_run
+from tasks.artifacts import publish_leaderboard
+from tasks.backtest import Block, roll_block, roll_block_on_record, score_backtest, store
+from tasks.fitting import dataset_for
+from warehouse.backtests import finished_signatures, shortfalls
+from warehouse.reading import require_series
+from warehouse.writer import Writer
+
+logger = logging.getLogger(__name__)
+
+
+@flow(name="backtest", flow_run_name="backtest {series}")
+def backtest(
+    series: str = "co.price",
+    start: date | None = None,
+    end: date | None = None,
+    models: list[str] | None = None,
+    horizon: int = 30,
+    refit_days: int | None = None,
+    scheduler: str | None = None,
+) -> State:
+    """Forecast from every origin in a span, and score the models. By default, the last three years."""
+    with recorded_run("backtest", None) as writer:
+        market = market_of(require_series(writer.connection, series), writer.settings)
+        steps = plan(backtest_jobs(series, market, models), market, writer.settings.models)
+        dataset = dataset_for(writer.connection, steps, market)
+        end = end or dataset[series].last_day or date.max
+        # A start that moves once a year lets a weekly run keep its finished blocks.
+        setting = Backtest(
+            series, market, start or date(end.year - 3, 1, 1), end, horizon, refit_days
+        )
+        _roll_all(writer, setting, steps, dataset, scheduler)
+        score_backtest(writer, setting, dataset)
+        for status, shortfall in shortfalls(writer, setting, [step.job for step in steps]):
+            if status == "failed":
+                writer.problems.append(shortfall)
+            else:
+                logger.warning(shortfall)
+        publish_leaderboard(writer, series)
+    return final_state(writer)
+
+
+def _roll_all(
+    writer: Writer,
+    setting: Backtest,
+    steps: list[PlannedJob],
+    dataset: Dataset,
+    scheduler: str | None,
+) -> None:
+    spans = setting.blocks(dataset, steps)
+    if not spans:
+        raise UsageError(
+            f"{setting.series_id} has no complete day from {setting.start} to {setting.end}"
+        )
+    groups = independent_groups(steps)
+    parallel = [Block(setting, group, dataset, origins) for origins in spans for group in groups]
+    in_order: list[Block] = []
+    for step in (step for step in steps if step.model.record_days):
+        for origins in spans:
+            before = [block for block in (*parallel, *in_order) if block.origins[0] <= origins[0]]
+            in_order.append(Block(setting, [step], dataset, origins, before))
+
+    finished = finished_signatures(writer, setting.series_id)
+    total = len(parallel) + len(in_order)
+    parallel, in_order = (
+        [
+            block
+            for block in blocks
+            if any((m, block.signature) not in finished for m in block.models)
+        ]
+        for blocks in (parallel, in_order)
+    )
+    done = total - len(parallel) - len(in_order)
+    logger.info(
+        "%d origins in %d blocks, %d of them finished before", sum(map(len, spans)), total, done
+    )
+
+    # Starting a worker takes longer than one refit of every model.
+    few = len(parallel) <= len(groups) and not setting.refit_days
+    with _task_runner(scheduler, in_process=few) as runner:
+        pending = {runner.submit(roll_block, {"block": block}): block for block in parallel}
+        for future in as_completed(list(pending)):
+            block, done = pending.pop(future), done + 1
+            store(writer, block, future.result())
+            logger.info("[%d/%d] %s", done, total, block)
+    for count, block in enumerate(in_order, done + 1):
+        store(writer, block, roll_block_on_record(writer, block))
+        logger.info("[%d/%d] %s", count, total, block)
+
+
+def _task_runner(scheduler: str | None, *, in_process: bool) -> TaskRunner[Any]:
+    if scheduler:
+        return _dask_runner(scheduler)
+    if in_process:
+        return ThreadPoolTaskRunner(max_workers=1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return ProcessPoolTaskRunner(max_workers=cores)
+
+
+def _dask_runner(scheduler: str) -> TaskRunner[Any]:
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise UsageError("--scheduler needs the dask extra: install caudal[dask]") from None
+    try:
+        Client(scheduler, timeout=15, set_as_default=False).close()
+    except (OSError, ValueError) as error:
+        raise CaudalError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    return DaskTaskRunner(address=scheduler)

@@ -1,0 +1,48 @@
+"""Prefect tasks that show a run's results in the Prefect UI."""
+
+import re
+
+from prefect import task
+from prefect.artifacts import create_table_artifact
+from prefect.cache_policies import NO_CACHE
+
+from caudal.markets import Market
+from warehouse import summaries
+from warehouse.snapshot import is_simulated
+from warehouse.writer import Writer
+
+
+def publish_table(writer: Writer, key: str, about: str, query: str, parameter: object) -> None:
+    rows = writer.execute(query, parameter).df()
+    for name in rows.select_dtypes("datetime"):
+        rows[name] = rows[name].dt.strftime("%Y-%m-%d")
+    if len(rows):
+        label = " Simulated data." if is_simulated(writer.connection) else ""
+        create_table_artifact(
+            rows.round(3).to_dict("records"), key=artifact_key(key), description=about + label
+        )
+
+
+def artifact_key(name: str) -> str:
+    return re.sub("[^a-z0-9]+", "-", name.lower())
+
+
+@task(name="artifacts", task_run_name="show the load and the validation", cache_policy=NO_CACHE)
+def publish_load_artifacts(writer: Writer) -> None:
+    publish_table(writer, "load", "Rows loaded, by series.", summaries.LOADS, writer.run_id)
+    publish_table(
+        writer, "validation", "Expectations checked.", summaries.VALIDATIONS, writer.run_id
+    )
+
+
+@task(name="artifacts", task_run_name="show the fits and the forecast", cache_policy=NO_CACHE)
+def publish_artifacts(writer: Writer, market: Market) -> None:
+    publish_table(
+        writer, f"fits-{market.code}", "Each model's selected fit.", summaries.FITS, writer.run_id
+    )
+
+
+@task(name="artifacts", task_run_name="show the leaderboard", cache_policy=NO_CACHE)
+def publish_leaderboard(writer: Writer, series_id: str) -> None:
+    about = f"Out-of-sample scores for {series_id}."
+    publish_table(writer, f"leaderboard-{series_id}", about, summaries.LEADERBOARD, series_id)

@@ -1,0 +1,104 @@
+"""Prefect tasks of a backtest. Workers get data and return results; only the flow writes."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from threadpoolctl import threadpool_limits
+
+import caudal
+from caudal.dataset import Dataset
+from caudal.models.backtest import Backtest, Record, Rolled, roll
+from caudal.models.runner import PlannedJob
+from tasks.scoring import score_forecasts
+from warehouse.backtests import store_block
+from warehouse.forecasts import as_record, read_forecasts
+from warehouse.writer import Writer
+
+
+class Block:
+    """Some jobs over some origins, with only the data known at the last of them."""
+
+    def __init__(
+        self,
+        backtest: Backtest,
+        steps: Sequence[PlannedJob],
+        dataset: Dataset,
+        origins: Sequence[date],
+        after: Sequence["Block"] = (),
+    ) -> None:
+        self.backtest, self.steps, self.origins = backtest, steps, origins
+        self.dataset = {name: data.known_at(origins[-1]) for name, data in dataset.items()}
+        self.models = [s.job.model for s in steps if s.job.series_id == backtest.series_id]
+        self.signature = self._signature(after)
+
+    def __str__(self) -> str:
+        models = ", ".join(self.models)
+        return f"{models} on {self.backtest.series_id}, {self.origins[0]} to {self.origins[-1]}"
+
+    def _signature(self, after: Sequence["Block"]) -> str:
+        jobs = [(step.job, step.options, self.backtest.interval(step)) for step in self.steps]
+        setting = (self.backtest.market, self.backtest.horizon, self.origins, jobs)
+        digest = hashlib.sha256(
+            repr((_code_hash(), setting, [b.signature for b in after])).encode()
+        )
+        for data in self.dataset.values():
+            digest.update(data.values.index.to_numpy().tobytes() + data.values.to_numpy().tobytes())
+            if data.hourly is not None:
+                digest.update(data.hourly["value"].to_numpy().tobytes())
+        return digest.hexdigest()[:16]
+
+
+class Result:
+    """Not a dataclass or a list, which Prefect would search for futures, field by field."""
+
+    def __init__(self, parts: list[Rolled]) -> None:
+        self.parts = parts
+
+
+@cache
+def _code_hash() -> str:
+    sources = sorted(Path(caudal.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def _roll(block: Block, record: Record | None = None) -> Result:
+    with threadpool_limits(1):
+        return Result(roll(block.backtest, block.steps, block.dataset, block.origins, record))
+
+
+@task(name="roll", task_run_name="roll {block}", cache_policy=NO_CACHE, persist_result=False)
+def roll_block(block: Block) -> Result:
+    return _roll(block)
+
+
+@task(name="roll", task_run_name="roll {block}", cache_policy=NO_CACHE, persist_result=False)
+def roll_block_on_record(writer: Writer, block: Block) -> Result:
+    """The record is this backtest's own: what lies before its start is not read."""
+    (step,) = block.steps
+    first = max(block.backtest.start, block.origins[0] - timedelta(days=step.model.record_days))
+    rows = read_forecasts(
+        writer.connection, "backtest_forecasts", step.job.series_id, first, block.origins[-1]
+    )
+    own_past = (rows["model"] == step.job.model) & (rows["origin"] < str(block.origins[0]))
+    members = rows["model"].isin([need.model for need in step.needs])
+    return _roll(block, as_record(rows[own_past | members]))
+
+
+def store(writer: Writer, block: Block, result: Result) -> None:
+    series_id = block.backtest.series_id
+    timezone = block.dataset[series_id].spec.timezone
+    store_block(writer, series_id, timezone, block.origins, block.signature, result.parts)
+
+
+@task(
+    name="score", task_run_name="score the backtest of {backtest.series_id}", cache_policy=NO_CACHE
+)
+def score_backtest(writer: Writer, backtest: Backtest, dataset: Dataset) -> None:
+    enso = dataset.get(backtest.market.roles.get("enso", ""))
+    data = dataset[backtest.series_id]
+    score_forecasts(writer, data, enso, "backtest", backtest.start, backtest.end)
