@@ -1,0 +1,81 @@
+"""What a run prints when it ends, read from the published warehouse."""
+
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from caudal.home import Home
+from caudal.markets import Market
+from caudal.models.registry import HEADLINE
+from cli.output import print_query, print_table, say
+from warehouse import summaries
+from warehouse.freshness import Freshness, local_today, read_freshness
+from warehouse.snapshot import is_simulated, open_snapshot
+
+_FORECAST = """
+SELECT
+    day, horizon, round(q05, 2) AS q05, round(q25, 2) AS q25, round(median, 2) AS median,
+    round(q75, 2) AS q75, round(q95, 2) AS q95, round(mean, 2) AS mean
+FROM forecasts
+WHERE fit_id = ? AND hour IS NULL AND (horizon <= 7 OR horizon IN (14, 21, 30))
+ORDER BY horizon
+"""
+_HEADLINE_FIT = """
+SELECT fit_id, origin, unit FROM fits JOIN series USING (series_id)
+WHERE run_id = ? AND series_id = ? AND model = ? AND selected
+"""
+_ALERTS = "SELECT severity, message FROM alerts WHERE run_id = ? ORDER BY alert_id"
+
+
+def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
+    with open_snapshot(home) as connection:
+        run_id = _last_run(connection, "daily")
+        label = " SIMULATED DATA." if is_simulated(connection) else ""
+        print_query(connection, "Loaded", summaries.LOADS, run_id)
+        if as_of is None:
+            print_freshness(read_freshness(connection, market, local_today(market)))
+        fits = f"SELECT * EXCLUDE (message) FROM ({summaries.FITS})"
+        print_query(connection, "Fits", fits, run_id)
+        print_query(connection, "New alerts", _ALERTS, run_id)
+        fit_id, origin, unit = connection.execute(
+            _HEADLINE_FIT, [run_id, market.price, HEADLINE]
+        ).fetchall()[0]
+        title = (
+            f"Forecast of {market.price} in {unit}: {HEADLINE}, from data up to {origin}.{label}"
+        )
+        if not print_query(connection, title, _FORECAST, fit_id):
+            say(
+                f"\nThere is no {HEADLINE} forecast from {origin}. The reason is in the table fits."
+            )
+
+
+def print_loads(home: Home) -> None:
+    with open_snapshot(home) as connection:
+        if not print_query(
+            connection, "Loaded", summaries.LOADS, _last_run(connection, "backfill")
+        ):
+            say("Nothing new was downloaded.")
+
+
+def print_freshness(series: list[Freshness]) -> None:
+    say("\nData")
+    print_table(
+        ["series", "first", "last", "days old", "missing", "state"],
+        [
+            (
+                s.series_id,
+                s.first_day,
+                s.last_day,
+                s.age_days,
+                s.missing,
+                "STALE" if s.stale else "fresh",
+            )
+            for s in series
+        ],
+    )
+
+
+def _last_run(connection: DuckDBPyConnection, flow: str) -> int:
+    return connection.execute("SELECT max(run_id) FROM runs WHERE flow = ?", [flow]).fetchall()[0][
+        0
+    ]
