@@ -23,6 +23,10 @@ class CheckCrashedError(Exception):
 
 def run_suite(name: str, checks: Sequence[Check], frame: pd.DataFrame) -> dict[str, list[int]]:
     """The index labels of the rows that fail each check."""
+    failures: dict[str, list[int]] = {check.name: [] for check in checks}
+    # An expectation passes over missing values, and costs as much for none as for thousands.
+    idle = frame.columns[frame.isna().all()]
+    checks = [check for check in checks if check.expectation.column not in idle]
     for check in checks:
         check.expectation.meta = {"name": check.name}
     with _one_at_a_time:
@@ -34,7 +38,6 @@ def run_suite(name: str, checks: Sequence[Check], frame: pd.DataFrame) -> dict[s
             suite, result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0}
         )
     results = {result.expectation_config.meta["name"]: result for result in outcome.results}
-    failures = {}
     for check in checks:
         result = results.get(check.name)
         labels = result.result.get("unexpected_index_list", []) if result else []
