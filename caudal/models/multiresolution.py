@@ -57,3 +57,22 @@ def components(values: NDArray[np.float64], wavelet: str, level: int) -> Bands:
         name: reconstruct(silent | {name: band}, wavelet, len(values))
         for name, band in bands.items()
     }
+
+
+def causal_components(values: NDArray[np.float64], wavelet: str, level: int) -> Bands:
+    """Components that sum to the series and never draw on a later value, so have no right edge.
+
+    Each approximation is the one before under the wavelet's low-pass filter, run one-sided with
+    its taps spread twice as far (à trous). A detail is what that step removed.
+    The first value stands in for the days before the sample.
+    """
+    taps = np.array(pywt.Wavelet(wavelet).rec_lo)
+    taps /= taps.sum()
+    approximation, details = values, []
+    for depth in range(level):
+        lags = 2**depth * np.arange(len(taps))
+        earlier = np.maximum(np.arange(len(values)) - lags[:, None], 0)
+        smoother = (taps[:, None] * approximation[earlier]).sum(axis=0)
+        details.append(approximation - smoother)
+        approximation = smoother
+    return dict(zip(band_names(level), [approximation, *details[::-1]], strict=True))

@@ -20,7 +20,7 @@ from caudal.estimation.transfer.prewhitening import (
 )
 from caudal.estimation.transfer.projection import Projection
 from caudal.estimation.transfer.shapes import Shape, decays
-from caudal.estimation.transfer.stability import FilteredRegression, equal_effects
+from caudal.estimation.transfer.stability import FilteredRegression
 from tests import transfer_systems as systems
 
 EMPTY = np.empty(0)
@@ -210,7 +210,8 @@ def test_the_bootstrap_tells_a_changing_effect_from_a_steady_one():
         regression = FilteredRegression.of(fit, 1)
         halves = [regression.effect(rows, generator()) for rows in np.s_[:1498, 1498:]]
         assert [half.estimate for half in halves] == pytest.approx(truth, abs=0.08)
-        assert (equal_effects(halves)[1] < 0.01) == (target is changing)
+        _, p_value = regression.equal_effects(np.s_[:1498, 1498:], generator())
+        assert (p_value < 0.01) == (target is changing)
     # Under a steady effect the bootstrap and the sandwich estimate the same thing.
     whole = FilteredRegression.of(fit, 1).effect(slice(None), generator())
     assert whole.std_error == pytest.approx(fit.table().loc["numerator0", "std_error"], rel=0.3)

@@ -17,16 +17,21 @@ class Projection:
 
     def mean(self, source: Array, target: Array, steps: int) -> Array:
         """The output after `target` ends. Both start on one day; `source` may end earlier."""
-        pair, shape, found = self.fit.pair, self.fit.shape, self.fit.coefficients
+        pair, found = self.fit.pair, self.fit.coefficients
         known = len(target)
-        seen = source[:known] - pair.input_mean
-        unseen = _continue(seen, self.whitening, np.zeros(known + steps - len(seen)))
-        response = shape.respond(found.transfer, np.concatenate([seen, unseen]))
+        response = self._response(source[:known], known + steps)
         noise = target - pair.output_mean - response[:known]
         shocks = np.pad(found.whiten(noise, pair.skip, found.intercept), (0, steps))
         drive = found.intercept + lfilter([1.0, *found.ma], [1.0], shocks)[len(shocks) - steps :]
         ahead = _continue(noise, np.array([1.0, *-found.ar]), drive)
         return pair.output_mean + response[known:] + ahead
+
+    def surprises(self, source: Array, length: int) -> Array:
+        """What the input adds to each output beyond what the output's own past foretells.
+
+        They run from the first row that is not skipped, to row `length`.
+        """
+        return self.fit.coefficients.whiten(self._response(source, length), self.fit.pair.skip)
 
     def log_smearing(self, steps: int) -> Array:
         """What to add to `mean` so that its exponential is the mean of the output's exponential.
@@ -40,6 +45,11 @@ class Projection:
         news = whiten(self.fit.pair.input, self.whitening)
         growth = _log_mean_exp(through_noise, self.fit.residuals)
         return np.cumsum(growth + _log_mean_exp(through_input, news - news.mean()))
+
+    def _response(self, source: Array, length: int) -> Array:
+        seen = source[:length] - self.fit.pair.input_mean
+        unseen = _continue(seen, self.whitening, np.zeros(length - len(seen)))
+        return self.fit.shape.respond(self.fit.coefficients.transfer, np.concatenate([seen, unseen]))
 
 
 def _continue(history: Array, polynomial: Array, drive: Array) -> Array:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 
 from caudal.estimation.transfer.fitting import TransferFit
 from caudal.estimation.transfer.shapes import Array, shifted
+
+Rows = slice | NDArray[np.bool_]
 
 BLOCK = 30
 FEWEST_ROWS = 6 * BLOCK
@@ -50,7 +51,7 @@ class FilteredRegression:
         signal = signal - signal.mean()
         return cls(signal, weight * signal + fit.residuals)
 
-    def effect(self, rows: slice | NDArray[np.bool_], generator: np.random.Generator) -> Effect:
+    def effect(self, rows: Rows, generator: np.random.Generator) -> Effect:
         signal, response = self.signal[rows], self.response[rows]
         signal, response = signal - signal.mean(), response - response.mean()
         starts = generator.integers(len(signal), size=(_RESAMPLES, len(signal) // BLOCK))
@@ -63,16 +64,40 @@ class FilteredRegression:
         lower, upper = np.quantile(draws, [0.025, 0.975])
         return Effect(signal @ response / (signal @ signal), draws.std(ddof=1), lower, upper)
 
+    def equal_effects(
+        self, parts: Sequence[Rows], generator: np.random.Generator
+    ) -> tuple[float, float] | None:
+        """Cochran's Q across parts that do not overlap, and its p-value. Needs two parts.
 
-def equal_effects(effects: Sequence[Effect]) -> tuple[float, float] | None:
-    """Cochran's Q and its p-value, for effects from rows that do not overlap. Needs two."""
-    usable = [effect for effect in effects if effect.std_error > 0]
-    if len(usable) < 2:
-        return None
-    estimates = np.array([effect.estimate for effect in usable])
-    precision = np.array([effect.std_error**-2 for effect in usable])
-    statistic = float(precision @ (estimates - np.average(estimates, weights=precision)) ** 2)
-    return statistic, float(stats.chi2.sf(statistic, len(usable) - 1))
+        A few large days carry the effect, so Q is far from chi-squared. Its null distribution
+        comes from filling each part with blocks drawn from the whole sample.
+        """
+        products = np.array([self.signal * self.response, self.signal**2])
+        chosen = [rows for part in parts if (rows := products[:, part])[1].any()]
+        if len(chosen) < 2:
+            return None
+        blocks = [np.array([_block_sums(row)[: -BLOCK + 1 : BLOCK] for row in c]) for c in chosen]
+        pool = np.array([_block_sums(row) for row in products])
+        draws = [
+            pool[:, generator.integers(pool.shape[1], size=(_RESAMPLES, part.shape[1]))]
+            for part in blocks
+        ]
+        statistic = float(_cochran(blocks))
+        return statistic, float((1 + np.sum(_cochran(draws) >= statistic)) / (1 + _RESAMPLES))
+
+
+def _cochran(parts: Sequence[Array]) -> Array:
+    """Each part has cross products, then squares, summed by block along the last axis."""
+    estimates, precisions = [], []
+    with np.errstate(all="ignore"):  # An exact fit has no error, and so no statistic.
+        for cross, squares in parts:
+            total = squares.sum(axis=-1)
+            estimates.append(cross.sum(axis=-1) / total)
+            left_over = cross - np.expand_dims(estimates[-1], -1) * squares
+            precisions.append(total**2 / np.sum(left_over**2, axis=-1))
+        values, weights = np.array(estimates), np.array(precisions)
+        common = np.sum(weights * values, axis=0) / weights.sum(axis=0)
+        return np.sum(weights * (values - common) ** 2, axis=0)
 
 
 def _block_sums(values: Array) -> Array:

@@ -1,0 +1,118 @@
+"""The inputs of `hydro` on one grid of local days, on the model's scale."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from caudal.dataset import SeriesData
+from caudal.estimation.transform import Transform
+from caudal.models.calendar import is_holiday
+from caudal.models.context import Context
+from caudal.models.sample import LONGEST_BRIDGED_DAYS, Sample
+
+Array = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+DRIVERS = ("inflow", "reservoir", "demand", "enso")
+WORKDAY, HALF_DAY, REST_DAY = DAY_KINDS = range(3)
+DRIVER_LEAD_DAYS = 9 * 366
+"""Drivers start this long before the prices, so that the first day has a climate normal."""
+
+_RECENT_DAYS = 1096
+_NEAR_ZERO = 0.05
+_STALE_MONTHLY_DAYS = 93
+
+
+@dataclass(frozen=True)
+class History:
+    """Row 0 is the sample's first day. `days` and `kinds` run on past its last, into the future.
+
+    level    the daily value
+    shape    each clock hour less that day's level, if the series has hours
+    drivers  by role, with DRIVER_LEAD_DAYS extra rows in front; NaN where unknown
+    """
+
+    days: pd.DatetimeIndex
+    kinds: Rows
+    level: Array
+    shape: Array | None
+    drivers: dict[str, Array]
+
+
+def choose_transform(sample: Sample, data: SeriesData) -> Transform:
+    """An asinh that is a log, but for a constant, unless recent values come near zero.
+
+    Centred on zero, it stays proportional when prices leave their old range, and unlike a log it
+    survives a first negative price between refits.
+    """
+    recent = sample.values.iloc[-_RECENT_DAYS:]
+    typical = float(recent.abs().median() or sample.values.abs().mean())
+    lowest = recent.min()
+    if data.hourly is not None:
+        lowest = min(lowest, data.hourly["value"][data.hourly["day"] >= recent.index[0]].min())
+    near_zero = _NEAR_ZERO * typical
+    return Transform("asinh", 0.0, near_zero if lowest > near_zero else typical)
+
+
+def read_history(
+    context: Context, sample: Sample, transform: Transform, inputs: Collection[str], ahead: int
+) -> History:
+    """`inputs` names what to read of `hours` and DRIVERS. Those that do not exist are left out."""
+    length = len(sample.values)
+    days = pd.date_range(sample.first_day, periods=length + ahead)
+    level = transform.forward(sample.values)
+    hourly = context.target.hourly
+    shape = None
+    if "hours" in inputs and hourly is not None:
+        shape = _shape(hourly, days[:length], level, transform)
+    first = np.datetime64(sample.first_day) - DRIVER_LEAD_DAYS
+    grid = first + np.arange(DRIVER_LEAD_DAYS + length)
+    drivers = {
+        role: _driver(data, grid)
+        for role in DRIVERS
+        if role in inputs
+        and (data := context.find(role))
+        and data.spec.series_id != context.series_id
+    }
+    return History(days, _day_kinds(days, context.market.holidays), level, shape, drivers)
+
+
+def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Rows:
+    weekday = days.dayofweek.to_numpy()
+    year_end = (days.month == 12) & (days.day >= 24) & (country is not None)
+    kinds = np.where((weekday == 5) | year_end, HALF_DAY, WORKDAY)
+    return np.where((weekday == 6) | is_holiday(days, country), REST_DAY, kinds)
+
+
+def _shape(
+    hourly: pd.DataFrame, days: pd.DatetimeIndex, level: Array, transform: Transform
+) -> Array:
+    """A repeated clock hour is averaged. One that is absent is interpolated from its neighbours."""
+    stamps = hourly["day"].to_numpy()
+    first = days[0].to_datetime64()
+    span = slice(stamps.searchsorted(first), stamps.searchsorted(days[-1].to_datetime64(), "right"))
+    cells = 24 * ((stamps[span] - first) // np.timedelta64(1, "D"))
+    cells += hourly["hour"].to_numpy()[span]
+    counts = np.bincount(cells, minlength=24 * len(days))
+    sums = np.bincount(cells, hourly["value"].to_numpy()[span], minlength=len(counts))
+    known = np.flatnonzero(counts)
+    shape = transform.forward(sums[known] / counts[known]) - level[known // 24]
+    return np.interp(np.arange(len(counts)), known, shape).reshape(-1, 24)
+
+
+def _driver(data: SeriesData, grid: NDArray[np.datetime64]) -> Array:
+    """The newest value known on each day, unless it is stale. Quantities are in logs."""
+    known_on, values = data.values.index, data.values.to_numpy(dtype=float)
+    stale_after = LONGEST_BRIDGED_DAYS
+    if data.spec.step == "month":
+        lag = pd.Timedelta(days=data.spec.publication_lag_days)
+        known_on, stale_after = known_on + pd.offsets.MonthEnd(0) + lag, _STALE_MONTHLY_DAYS
+    dates = known_on.to_numpy().astype("datetime64[D]")
+    newest = dates.searchsorted(grid, side="right") - 1
+    fresh = (newest >= 0) & (grid - dates[newest] <= np.timedelta64(stale_after, "D"))
+    if data.spec.kind != "climate":
+        values = np.log(np.where(values > 0, values, np.nan))
+    return np.where(fresh, values[newest], np.nan)

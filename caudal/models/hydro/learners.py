@@ -1,0 +1,166 @@
+"""Three estimators of a conditional median, each for many targets on the same features.
+
+Targets are in units of recent volatility, and NaN where the day has not yet come.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.linalg import solve
+
+from caudal.models.hydro.history import Array
+
+_CLIP = 3.0
+_FOLDS = 5
+_REWEIGHTINGS = 4
+_SMOOTHING = 0.2
+"""Absolute loss turns quadratic within this share of the mean absolute target."""
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """Standardises features and holds them to the range seen, so that nothing extrapolates far.
+
+    An unknown value becomes the training mean. Column 0 of the result is the intercept.
+    """
+
+    names: tuple[str, ...]
+    centre: Array
+    spread: Array
+    limit: Array
+
+    @classmethod
+    def fit(cls, columns: Mapping[str, Array]) -> Self:
+        known = {name: values[np.isfinite(values)] for name, values in columns.items()}
+        kept = {name: x for name, x in known.items() if len(x) and x.std() > 1e-9}
+        centre = np.array([values.mean() for values in kept.values()])
+        spread = np.array([values.std() for values in kept.values()])
+        is_flag = np.array([np.isin(values, (0, 1)).all() for values in kept.values()])
+        return cls(tuple(kept), centre, spread, np.where(is_flag, np.inf, _CLIP))
+
+    def __call__(self, columns: Mapping[str, Array]) -> Array:
+        raw = np.array([columns[name] for name in self.names]).T
+        scaled = np.clip(np.nan_to_num((raw - self.centre) / self.spread), -self.limit, self.limit)
+        return np.column_stack([np.ones(len(raw)), scaled])
+
+
+def ridge_penalty(features: int, strength: float) -> Array:
+    """The intercept is all but free."""
+    return np.diag(np.r_[1e-9, np.full(features - 1, strength)])
+
+
+def median_regression(
+    features: Array, targets: Array, weights: Array, penalty: float
+) -> tuple[Array, Array]:
+    """Ridge-penalised least absolute deviations, by reweighted least squares.
+
+    The columns of `targets` share each row's weight, so a day is an outlier as a whole.
+    Returns coefficients, and each row's error when its fifth of the sample is left out.
+    """
+    known = np.isfinite(targets).all(axis=1)
+    x, y, weights = features[known], targets[known], weights[known] / weights[known].sum()
+    size = max(float(weights @ np.abs(y).mean(axis=1)), 1e-12)
+    ridge = ridge_penalty(x.shape[1], penalty)
+    folds = [slice(len(x) * k // _FOLDS, len(x) * (k + 1) // _FOLDS) for k in range(_FOLDS)]
+    single = x.astype(np.float32)  # Halves the cost; the penalty keeps the system well conditioned.
+    errors = y
+    for _ in range(_REWEIGHTINGS):
+        pull = weights * size / np.maximum(np.abs(errors).mean(axis=1), _SMOOTHING * size)
+        rooted = single * np.sqrt(pull, dtype=np.float32)[:, None]
+        grams = [(rooted[fold].T @ rooted[fold]).astype(float) for fold in folds]
+        moments = [x[fold].T @ (pull[fold, None] * y[fold]) for fold in folds]
+        gram, moment = sum(grams) + ridge, np.sum(moments, axis=0)
+        coefficients = np.linalg.solve(gram, moment)
+        errors = y - x @ coefficients
+    held_out = np.full(targets.shape, np.nan)
+    held_out[known] = y - np.concatenate(
+        [
+            x[fold] @ np.linalg.solve(gram - own_gram, moment - own_moment)
+            for fold, own_gram, own_moment in zip(folds, grams, moments, strict=True)
+        ]
+    )
+    return coefficients, held_out
+
+
+def target_sizes(targets: Array) -> Array:
+    return np.maximum(np.nanmean(np.abs(targets), axis=0), 1e-12)
+
+
+TREE = {
+    "objective": "huber", "alpha": 0.3, "learning_rate": 0.15, "num_leaves": 15,
+    "min_data_in_leaf": 40, "feature_fraction": 0.25, "extra_trees": True, "max_bin": 31,
+    "boost_from_average": False, "num_threads": 1, "deterministic": True, "force_col_wise": True,
+    "verbose": -1,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Trees:
+    """Boosted trees for a few target columns. The columns between them are interpolated."""
+
+    anchors: Sequence[int]
+    boosters: list[Any]
+    sizes: Array
+
+    @classmethod
+    def fit(
+        cls, features: Array, targets: Array, weights: Array, rounds: Mapping[int, int], seed: int
+    ) -> Self:
+        """`rounds` gives the number of trees for each anchor column."""
+        import lightgbm
+
+        sizes, settings = target_sizes(targets), TREE | {"seed": seed}
+        data = lightgbm.Dataset(features, np.zeros(len(features)), params=settings).construct()
+        boosters = []
+        for column, count in rounds.items():
+            target = targets[:, column] / sizes[column]
+            data.set_label(np.nan_to_num(target))
+            data.set_weight(np.isfinite(target) * weights / weights.mean())
+            boosters.append(lightgbm.train(settings, data, count))
+        return cls(tuple(rounds), boosters, sizes)
+
+    def predict(self, features: Array) -> Array:
+        at_anchors = np.array([trees.predict(features, num_threads=1) for trees in self.boosters])
+        columns = np.arange(len(self.sizes))
+        return self.sizes * [np.interp(columns, self.anchors, row) for row in at_anchors.T]
+
+
+@dataclass(frozen=True)
+class Networks:
+    """The mean of a few small networks with one hidden layer, trained side by side by AdamW."""
+
+    hidden: np.ndarray
+    output: np.ndarray
+    sizes: Array
+
+    @classmethod
+    def fit(
+        cls, features, targets, weights, emphasis, seed, count=4, width=32, steps=300, batch=128, rate=4e-3, decay=2.0
+    ) -> Self:
+        generator = np.random.default_rng(seed)
+        sizes = target_sizes(targets)
+        x, y = features.astype(np.float32), np.nan_to_num(targets / sizes).astype(np.float32)
+        counted = (np.isfinite(targets) * emphasis).astype(np.float32)
+        shapes = (count, x.shape[1], width), (count, width, y.shape[1])
+        spreads = 0.5 / np.sqrt(x.shape[1]), 0.05
+        layers = [generator.normal(0, s, shape).astype(np.float32) for s, shape in zip(spreads, shapes, strict=True)]
+        momenta = [np.zeros_like(layer) for layer in layers]
+        squares = [np.zeros_like(layer) for layer in layers]
+        batches = generator.choice(len(x), (steps, count, batch), p=weights / weights.sum())
+        for step, rows in enumerate(batches):
+            inputs = x[rows]
+            active = np.maximum(inputs @ layers[0], 0)
+            slope = np.clip((active @ layers[1] - y[rows]) / _SMOOTHING, -1, 1) * counted[rows]
+            gradients = inputs.mT @ (slope @ layers[1].mT * (active > 0)), active.mT @ slope
+            pace = rate * (1 - step / steps)
+            for layer, momentum, square, gradient in zip(layers, momenta, squares, gradients, strict=True):
+                momentum += 0.1 * (gradient - momentum)
+                square += 0.01 * (gradient**2 - square)
+                layer *= 1 - pace * decay
+                layer -= pace * momentum / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-8)
+        return cls(layers[0], layers[1], sizes)
+
+    def predict(self, features: Array) -> Array:
+        return self.sizes * (np.maximum(features @ self.hidden, 0) @ self.output).mean(axis=0)

@@ -1,0 +1,80 @@
+"""Joint paths of the nominal daily price, from the state on the last known day."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from caudal.errors import UnsuitableDataError
+from caudal.estimation.arrays import Floats
+from caudal.estimation.transform import Transform
+from caudal.models.context import Context
+from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.jump_diffusion.prices import deflate
+from caudal.models.jump_diffusion.process import Process, State, draw
+from caudal.models.jump_diffusion.seasonality import Calendar
+from caudal.models.sample import daily_sample
+
+_BLOCK_PATHS = 500
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """All that a fit hands to its forecasts."""
+
+    process: Process
+    calendar: Calendar
+    transform: Transform
+    first_day: date
+    base_month: pd.Timestamp | None = None
+    daily_inflation: float = 0.0
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`known` holds nominal daily prices. `money` turns the fit's prices into the last day's."""
+
+    model: Calibrated
+    known: pd.Series
+    state: State
+    money: float
+    bounds: tuple[float, float]
+
+    @classmethod
+    def at(cls, model: Calibrated, context: Context, options: JumpOptions) -> "Outlook":
+        """Absorbs the days since the fit, and any revisions, under the fit's parameters."""
+        sample = daily_sample(context.target, model.first_day, 0)
+        if sample.first_day > model.first_day:
+            raise UnsuitableDataError(f"{sample.note}, so the fit cannot be continued")
+        real, money = sample.values, 1.0
+        if model.base_month is not None and (index := context.find("deflator")):
+            usable = index.values[index.values > 0]
+            real = deflate(real, usable, model.base_month)
+            money = float(usable.iloc[-1] / usable[model.base_month])
+        values = model.transform.forward(real) - model.calendar.at(real.index)
+        bounds = options.bounds(money * real.to_numpy())
+        if bounds[1] <= bounds[0]:
+            raise UnsuitableDataError(f"price_cap must be above {bounds[0]:g}")
+        return cls(model, sample.values, model.process.history(values).state, money, bounds)
+
+    def days(self, last: date | pd.Timestamp) -> pd.DatetimeIndex:
+        """From the first unknown day to `last`."""
+        return pd.date_range(self.known.index[-1] + pd.Timedelta(days=1), last)
+
+    def blocks(
+        self, days: pd.DatetimeIndex, paths: int, generator: np.random.Generator
+    ) -> Iterator[Floats]:
+        """Prices with a row per day and a column per path, a few hundred paths at a time."""
+        calendar = self.model.calendar.at(days)
+        money = self.money * np.exp(self.model.daily_inflation * np.arange(1, len(days) + 1))
+        firsts = range(0, paths, _BLOCK_PATHS)
+        for first, stream in zip(firsts, generator.spawn(len(firsts)), strict=True):
+            draws = draw(stream, len(days), min(_BLOCK_PATHS, paths - first))
+            with np.errstate(over="ignore"):
+                prices = self.model.transform.inverse(
+                    self.model.process.run(self.state, calendar, draws)
+                )
+                prices *= money[:, None]
+            yield np.clip(prices, *self.bounds, out=prices)

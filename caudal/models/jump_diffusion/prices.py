@@ -1,0 +1,116 @@
+"""The first two steps: prices in constant money, and the scale on which their parts add up."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from caudal.errors import UnsuitableDataError
+from caudal.estimation.transform import Transform
+from caudal.models.context import Context
+from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.sample import Sample, daily_sample, window_start
+
+_OLDEST_INDEX = timedelta(days=185)
+_SHORTEST_DEFLATED_WINDOW = timedelta(days=1095)
+_SEASONS = (7, 365)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """`real` is in the money of `base_month`, which is None where prices stay nominal."""
+
+    sample: Sample
+    real: pd.Series
+    transform: Transform
+    notes: tuple[str, ...]
+    base_month: pd.Timestamp | None = None
+    daily_inflation: float = 0.0
+
+    @property
+    def scaled(self) -> pd.Series:
+        return pd.Series(self.transform.forward(self.real), self.real.index)
+
+
+def read_prices(context: Context, options: JumpOptions, minimum: int) -> Prices:
+    start = window_start(context.origin, context.start, options.window_days)
+    sample = daily_sample(context.target, start, minimum)
+    index, note = _covering_index(context, options, sample.first_day)
+    if index is None:
+        return Prices(sample, sample.values, _scale(sample.values, options), (sample.note, note))
+    if index.index[0].date() > sample.first_day:
+        sample = daily_sample(context.target, index.index[0].date(), minimum)
+    base_month = index.index[-1]
+    real = deflate(sample.values, index, base_month)
+    factors = index.reindex(real.index[[0, -1]], method="ffill").to_numpy()
+    inflation = float(np.log(factors[1] / factors[0]) / len(real))
+    return Prices(sample, real, _scale(real, options), (sample.note, note), base_month, inflation)
+
+
+def deflate(nominal: pd.Series, index: pd.Series, base_month: pd.Timestamp) -> pd.Series:
+    """In the money of `base_month`. Months not yet published take the newest index."""
+    return nominal * (index[base_month] / index.reindex(nominal.index, method="ffill"))
+
+
+def scheme_statistics(real: pd.Series) -> dict[str, float]:
+    """Coefficients of variation of seasonal differences and ratios, and the verdict of the two.
+
+    The scheme is multiplicative if ratios are the steadier at every season that the sample allows.
+    """
+    values = real.to_numpy()
+    positive = bool((values > 0).all())
+    figures, multiplicative = {}, positive
+    for lag in (lag for lag in _SEASONS if lag + 30 < len(values)):
+        figures[f"cv_differences_{lag}"] = differences = _variation(values[lag:] - values[:-lag])
+        if positive:
+            figures[f"cv_ratios_{lag}"] = ratios = _variation(values[lag:] / values[:-lag])
+            multiplicative &= differences > ratios
+    return figures | {"multiplicative": float(multiplicative)}
+
+
+def _variation(values: np.ndarray) -> float:
+    mean = abs(values.mean())
+    return float(values.std(ddof=1) / mean) if mean else np.inf
+
+
+def _scale(real: pd.Series, options: JumpOptions) -> Transform:
+    if np.ptp(real.to_numpy()) == 0:
+        raise UnsuitableDataError("the price is constant once deflated")
+    transform = Transform.choose(real, options.transform)
+    chosen_freely = options.transform == "auto" and transform.kind == "log"
+    if chosen_freely and not scheme_statistics(real)["multiplicative"]:
+        return Transform("identity")
+    return transform
+
+
+def _covering_index(
+    context: Context, options: JumpOptions, first_day: date
+) -> tuple[pd.Series | None, str]:
+    """The price index if it can deflate the window or enough of it, and what to tell the user."""
+    index_id = context.market.roles.get("deflator")
+    spec = context.target.spec
+    if index_id is None or not (spec.kind == "price" or "/" in spec.unit):
+        return None, ""
+    if not options.deflate:
+        return None, "nominal prices: deflation is off"
+    data = context.find(index_id)
+    if data is None:
+        return None, f"nominal prices: {index_id} has no data up to {context.origin}"
+    index = _unbroken_end(data.values)
+    if index.empty or index.index[-1].date() < context.origin - _OLDEST_INDEX:
+        return None, f"nominal prices: {index_id} has no usable value for the last six months"
+    begins = index.index[0].date()
+    deflated = f"deflated by {index_id} to the prices of {index.index[-1]:%Y-%m}"
+    if begins <= first_day:
+        return index, deflated
+    if context.start is None and context.origin - begins >= _SHORTEST_DEFLATED_WINDOW:
+        return index, f"{deflated}; the window is shortened to {begins}, where that index begins"
+    return None, f"nominal prices: {index_id} covers the window only from {begins:%Y-%m}"
+
+
+def _unbroken_end(index: pd.Series) -> pd.Series:
+    """The newest run of consecutive months with a positive value."""
+    index = index[index > 0]
+    breaks = np.flatnonzero(np.diff(index.index.year * 12 + index.index.month) != 1)
+    return index.iloc[breaks[-1] + 1 :] if len(breaks) else index

@@ -1,0 +1,114 @@
+"""Whether a price reverts, and how fast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from caudal.estimation.arrays import Floats
+
+LARGEST_LEVEL_WEIGHT = 0.98
+
+_SPEEDS = (0.001, 0.999)
+_HALVINGS = 7
+_SHORTEST_BLOCK = 16
+
+
+@dataclass(frozen=True)
+class Regression:
+    coefficients: Floats
+    covariance: Floats
+    residuals: Floats
+
+    @classmethod
+    def fit(cls, response: Floats, *columns: Floats) -> "Regression":
+        """Least squares with White's covariance."""
+        design = np.column_stack(columns)
+        inverse = np.linalg.pinv(design)
+        coefficients = inverse @ response
+        residuals = response - design @ coefficients
+        return cls(coefficients, (inverse * residuals**2) @ inverse.T, residuals)
+
+    def error(self, *gradient: float) -> float:
+        """The standard error of a function of the coefficients that has this gradient."""
+        slope = np.array(gradient)
+        return float(np.sqrt(max(slope @ self.covariance @ slope, 0)))
+
+
+@dataclass(frozen=True)
+class Speed:
+    """`share` of the gap closes each day: the least-squares estimate of mean reversion."""
+
+    share: float
+    std_error: float
+    on_bound: bool
+
+    @classmethod
+    def bounded(cls, share: float, std_error: float) -> "Speed":
+        held = float(np.clip(share, *_SPEEDS))
+        return cls(held, std_error, held != share)
+
+    @property
+    def rate(self) -> float:
+        """The Ornstein-Uhlenbeck rate per day, which is the Gaussian likelihood's estimate."""
+        return float(-np.log1p(-self.share))
+
+
+@dataclass(frozen=True)
+class Pull:
+    """The price is drawn at `speed` towards `weight` times its level."""
+
+    speed: Speed
+    weight: float
+    estimated_weight: float
+    weight_error: float
+
+    @classmethod
+    def fit(cls, values: Floats, level: Floats, caution: float) -> "Pull":
+        """A few years hold few dry spells and make the level seem to revert faster than it does.
+
+        So its weight is raised by `caution` standard errors, but at most doubled: a series that
+        shows no moving level is not given one.
+        """
+        changes, before, level_before = np.diff(values), values[:-1], level[:-1]
+        free = Regression.fit(changes, -before, level_before)
+        share, loading = max(free.coefficients[0], _SPEEDS[0]), free.coefficients[1]
+        estimate = float(loading / share)
+        error = free.error(-estimate / share, 1 / share)
+        held = float(np.clip(estimate, 0, LARGEST_LEVEL_WEIGHT))
+        given = Regression.fit(changes, held * level_before - before)
+        speed_error = free.error(1, 0) if held == estimate else given.error(1)
+        weight = min(held + min(caution * error, held), LARGEST_LEVEL_WEIGHT)
+        return cls(Speed.bounded(given.coefficients[0], speed_error), weight, estimate, error)
+
+    def level_half_life(self, decay: float) -> float:
+        """Days in which the slower of the two modes of price and level halves."""
+        price = np.array([1 - self.speed.share, self.speed.share * self.weight])
+        step = np.array([price, (1 - decay) * price + [0, decay]])
+        return float(np.log(0.5) / np.log(np.abs(np.linalg.eigvals(step)).max()))
+
+
+@dataclass(frozen=True)
+class Hurst:
+    """The regression of log rescaled range on log block length."""
+
+    exponent: float
+    std_error: float
+    intercept: float
+    ranges: pd.Series
+
+    @classmethod
+    def fit(cls, changes: Floats) -> "Hurst":
+        """Over the whole sample, its halves, its quarters, and so on to its 64ths."""
+        ranges = {}
+        for pieces in 2 ** np.arange(_HALVINGS):
+            if (length := len(changes) // pieces) < _SHORTEST_BLOCK:
+                break
+            blocks = changes[: length * pieces].reshape(pieces, length)
+            blocks = blocks[blocks.std(axis=1) > 0]
+            walks = np.cumsum(blocks - blocks.mean(axis=1, keepdims=True), axis=1)
+            ranges[length] = np.mean(np.ptp(walks, axis=1) / blocks.std(axis=1))
+        points = pd.Series(ranges).sort_index()
+        line = stats.linregress(np.log(points.index), np.log(points))
+        return cls(line.slope, line.stderr, line.intercept, points)

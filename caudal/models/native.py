@@ -1,0 +1,58 @@
+"""Samples and targets at a series' finest step: hours where it has them, and days otherwise."""
+
+from datetime import date, timedelta
+
+import pandas as pd
+
+from caudal.dataset import SeriesData
+from caudal.errors import UnsuitableDataError
+from caudal.models.sample import Sample, daily_sample, hourly_sample
+from caudal.models.targets import daily_targets, hourly_targets
+
+BACKTEST_HOURLY_DAYS = 4
+"""A backtest keeps hourly rows this far, which reaches past Colombia's publication lag."""
+
+# Enough days before the new ones that a gap which a fit would bridge is bridged here too.
+_OVERLAP = timedelta(days=80)
+
+
+def steps_per_day(data: SeriesData) -> int:
+    return 1 if data.hourly is None else 24
+
+
+def native_sample(data: SeriesData, start: date | None, minimum_days: int) -> Sample:
+    if data.hourly is None:
+        return daily_sample(data, start, minimum_days)
+    return hourly_sample(data, start, 24 * minimum_days)
+
+
+def continued_sample(data: SeriesData, first_day: date, last_day: date) -> Sample:
+    """The end of a sample that ran between these days, with all that has come since."""
+    sample = native_sample(data, max(first_day, last_day - _OVERLAP), 0)
+    if sample.first_day > last_day:
+        raise UnsuitableDataError(f"{sample.note}, so the fit to {last_day} cannot be continued")
+    return sample
+
+
+def local_times(data: SeriesData, stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """A sample's index on the series' own clock."""
+    if data.hourly is None:
+        return stamps
+    return stamps.tz_localize("UTC").tz_convert(data.spec.timezone).tz_localize(None)
+
+
+def native_targets(
+    data: SeriesData, last: pd.Timestamp, origin: date, days: int
+) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
+    """Targets for `days` after the origin, and the local time of each step from `last` to their end.
+
+    The steps outnumber the targets if the newest known value is older than the origin.
+    """
+    if data.hourly is None:
+        targets, key, step = daily_targets(origin, days), "day", pd.Timedelta(days=1)
+    else:
+        targets = hourly_targets(origin, days, data.spec.timezone)
+        key, step = "start_utc", pd.Timedelta(hours=1)
+    end = targets[key].iloc[-1]
+    steps = pd.date_range(end=end, periods=max((end - last) // step, len(targets)), freq=step)
+    return targets, local_times(data, steps)

@@ -1,0 +1,85 @@
+"""From a transfer between log variances to the size of the output's coming shocks.
+
+A GARCH variance rises only on the day after a large shock. So a rise that the transfer foresees
+for one day means a larger shock on the day before, which that day's own variance cannot know.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from caudal.estimation.transfer.projection import Projection
+from caudal.estimation.transfer.shapes import Array
+
+
+@dataclass(frozen=True)
+class ShockScale:
+    """E[z^2] = exp(intercept + slope * surprise), within the range of surprises that was seen."""
+
+    intercept: float
+    slope: float
+    std_error: float
+    seen: tuple[float, float]
+
+    @classmethod
+    def fit(cls, surprises: Array, squares: Array) -> "ShockScale":
+        """By Gaussian quasi-likelihood, with the intercept solved for each slope."""
+        centred = surprises - surprises.mean()
+        reach = 20 / np.abs(centred).max()
+        slope = optimize.minimize_scalar(
+            lambda trial: np.log(np.mean(squares * np.exp(-trial * centred))),
+            bounds=(-reach, reach),
+        ).x
+        scaled = squares * np.exp(-slope * surprises)
+        error = np.linalg.norm(centred * (scaled / scaled.mean() - 1)) / (centred @ centred)
+        seen = (float(surprises.min()), float(surprises.max()))
+        return cls(float(np.log(scaled.mean())), float(slope), float(error), seen)
+
+    def log_factor(self, surprises: Array) -> Array:
+        return self.intercept + self.slope * np.clip(surprises, *self.seen)
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """`smearing` is kept for the fit's horizon, because it would be most of a forecast's work."""
+
+    projection: Projection
+    smearing: Array
+    scale: ShockScale | None
+
+    @classmethod
+    def calibrated(
+        cls, projection: Projection, standardized: pd.Series, horizon: int
+    ) -> "Forecaster":
+        """`standardized` has the output's shocks over their volatility, on the fit's days."""
+        pair, scale = projection.fit.pair, None
+        if projection.fit.shape.delay:
+            surprises = projection.surprises(pair.input + pair.input_mean, len(pair.input))
+            scale = ShockScale.fit(surprises, standardized.to_numpy()[pair.skip - 1 : -1] ** 2)
+        return cls(projection, projection.log_smearing(horizon), scale)
+
+    @property
+    def estimates(self) -> dict[str, tuple[float, float]]:
+        if self.scale is None:
+            return {}
+        return {
+            "shock_intercept": (self.scale.intercept, np.nan),
+            "shock_slope": (self.scale.slope, self.scale.std_error),
+        }
+
+    def volatility(self, source: Array, target: Array, horizon: int) -> Array:
+        """`target` ends with the log variance of the first day to forecast."""
+        known, steps = len(target), horizon - 1
+        smearing = self.smearing
+        if len(smearing) < steps:
+            smearing = self.projection.log_smearing(steps)
+        ahead = self.projection.mean(source, target, steps) + smearing[:steps]
+        log_variances = np.append(target[-1], ahead)
+        # The days whose input has already happened, and is still on its way.
+        foreseen = min(self.projection.fit.shape.delay - max(known - len(source), 0), horizon)
+        if self.scale and foreseen > 0:
+            surprises = self.projection.surprises(source[:known], known + foreseen)
+            log_variances[:foreseen] += self.scale.log_factor(surprises[-foreseen:])
+        return np.exp(log_variances / 2)
