@@ -1,6 +1,7 @@
 """What either calibration finds, as rows of the warehouse's tables."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from caudal.diagnostics import battery
+from caudal.estimation.engine import Fitted
 from caudal.models.jump_diffusion.distributions import Jumps, Ranking
 from caudal.models.jump_diffusion.prices import Prices, scheme_statistics
 from caudal.models.jump_diffusion.reversion import Hurst, Speed
+from caudal.models.jump_diffusion.seasonality import WEEKDAYS
 from caudal.models.results import Fit
 
 
@@ -41,19 +44,29 @@ class Findings:
     shocks: pd.Series
     volatility: ArrayLike
     standardized: pd.Series
-    hurst: dict[str, Hurst] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     unconverged: str = ""
+
+
+def engine_parameters(fitted: Fitted) -> dict[str, Parameter]:
+    errors = fitted.std_errors
+    return {
+        name: Parameter(estimate, errors[name], name in fitted.on_bound)
+        for name, estimate in fitted.parameters.items()
+    }
+
+
+def weekday_parameters(effects: Iterable[float]) -> dict[str, Parameter]:
+    return dict(zip(WEEKDAYS, map(Parameter, effects), strict=True))
 
 
 def describe(variant: str, prices: Prices, findings: Findings, *, detail: bool) -> Fit:
     tables = {"parameters": _parameters(prices, findings)}
     if detail:
-        hursts = findings.hurst | {"hurst_changes": Hurst.fit(np.diff(findings.deviation))}
-        hursts = {"hurst": hursts.pop("hurst_changes")} if len(hursts) == 1 else hursts
+        hurst = Hurst.fit(np.diff(findings.deviation))
         tables |= {
-            "diagnostics": _diagnostics(prices, findings, hursts),
-            "curves": _curves(findings, hursts["hurst"]),
+            "diagnostics": _diagnostics(prices, findings, hurst),
+            "curves": _curves(findings, hurst),
             "components": _components(prices, findings),
             "fitted": _fitted(prices, findings),
             "spikes": _spikes(prices, findings.spikes),
@@ -103,16 +116,17 @@ def _sizes(jumps: Jumps) -> dict[str, float]:
 
 
 def _rankings(findings: Findings) -> dict[str, tuple[Ranking, ArrayLike]]:
-    sizes = {f"jump_{side}": (j.ranking, j.sizes) for side, j in findings.jumps.items() if j.ranking}
+    sizes = {
+        f"jump_{side}": (j.ranking, j.sizes) for side, j in findings.jumps.items() if j.ranking
+    }
     return {"residual": (findings.residuals, findings.ranked)} | sizes
 
 
-def _diagnostics(prices: Prices, findings: Findings, hursts: dict[str, Hurst]) -> pd.DataFrame:
+def _diagnostics(prices: Prices, findings: Findings, hurst: Hurst) -> pd.DataFrame:
     subjects = {"scheme": scheme_statistics(prices.real)}
     subjects["spikes"] = {side: len(jumps.sizes) for side, jumps in findings.jumps.items()}
-    for name, hurst in hursts.items():
-        figures = (hurst.exponent, hurst.std_error, hurst.intercept)
-        subjects[name] = dict(zip((name, "std_error", "intercept"), figures, strict=True))
+    figures = (hurst.exponent, hurst.std_error, hurst.intercept)
+    subjects["hurst"] = dict(zip(("hurst", "std_error", "intercept"), figures, strict=True))
     for name, (ranking, _) in _rankings(findings).items():
         subjects[f"{name}_distribution"] = {family: c.distance for family, c in ranking.items()}
     frames = [battery.diagnostic_rows(subject, rows) for subject, rows in subjects.items()]

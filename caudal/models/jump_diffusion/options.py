@@ -20,7 +20,6 @@ class JumpOptions(SimulationOptions):
     """In standard deviations."""
     level_decay: float = Field(0.9, ge=0.5, lt=1)
     """The weight of yesterday's level in today's."""
-
     level_caution: float = Field(2.0, ge=0)
     """Standard errors added to the level's weight, so that it reverts no faster than is proven."""
     holidays: bool = True

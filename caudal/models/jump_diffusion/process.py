@@ -84,6 +84,13 @@ class Process:
         diffusing = len(self.diffusions) * (variances + self.drift**2)
         return np.sqrt((diffusing + np.sum(self.jumps**2)) / OUTCOMES)
 
+    def shock_deviations_ahead(self, state: State, days: int) -> Floats:
+        """The same for each coming day. The variance reverts only on days without a jump."""
+        *_, omega, alpha, beta = self.dynamics
+        usual = omega / (1 - alpha - beta)
+        kept = 1 - (1 - alpha - beta) * len(self.diffusions) / OUTCOMES
+        return self.shock_deviation(usual + (state.variance - usual) * kept ** np.arange(days))
+
     def run(self, state: State, calendar: Floats, draws: NDArray[np.uint16]) -> Floats:
         """Values plus `calendar`. Like `draws`, they have a row per day and a column per path."""
         outcomes = np.concatenate([self.jumps, self.diffusions])

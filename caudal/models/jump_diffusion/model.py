@@ -1,0 +1,66 @@
+"""Calibrate, forecast the next days, and value the next months."""
+
+import time
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from caudal.models.context import Context
+from caudal.models.jump_diffusion import forward, paper
+from caudal.models.jump_diffusion.alerts import scarcity_alerts
+from caudal.models.jump_diffusion.findings import describe
+from caudal.models.jump_diffusion.months import simulate_months
+from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.jump_diffusion.outlook import Calibrated, Outlook
+from caudal.models.jump_diffusion.prices import read_prices
+from caudal.models.jump_diffusion.valuation import daily_valuations
+from caudal.models.protocol import Model, Preset
+from caudal.models.results import Estimate, Forecast
+from caudal.models.targets import daily_targets, summarise_paths
+
+_FEWEST_DAYS = 120
+_BACKTEST_PATHS = 4000
+
+
+class JumpDiffusion(Model[JumpOptions]):
+    name = "jump-diffusion"
+    options_type = JumpOptions
+
+    def paper_preset(self, series_id: str) -> Preset:
+        return paper.preset(series_id)
+
+    def fit(self, context: Context, options: JumpOptions) -> Estimate:
+        prices = read_prices(context, options, _FEWEST_DAYS)
+        started = time.perf_counter()
+        if options.method == "paper":
+            findings, state = paper.calibrate(prices, options), None
+        else:
+            findings, state = forward.calibrate(prices, context.market.holidays, options)
+        seconds = time.perf_counter() - started
+        fit = describe(options.method, prices, findings, detail=context.detail)
+        fit.seconds = seconds
+        return Estimate([fit], state)
+
+    def forecast(
+        self, state: Calibrated | None, context: Context, options: JumpOptions
+    ) -> Forecast:
+        if state is None:
+            return Forecast()
+        outlook = Outlook.at(state, context, options)
+        days = outlook.days(context.origin + timedelta(days=context.horizon))
+        count = options.paths if context.detail else min(options.paths, _BACKTEST_PATHS)
+        prices = np.hstack(list(outlook.blocks(days, count, context.generator(options.seed))))
+        targets = daily_targets(context.origin, context.horizon)
+        levels = summarise_paths(targets, prices[-context.horizon :].T)
+        deviations = state.process.shock_deviations_ahead(outlook.state, len(days))
+        risk = {"transform": str(state.transform), "volatility": deviations[-context.horizon :]}
+        forecast = Forecast(levels, pd.DataFrame(dict(targets.items()) | risk))
+        if context.detail:
+            months = simulate_months(outlook, context, options)
+            forecast.tables["valuations"] = daily_valuations(months, options)
+            forecast.tables["alerts"] = scarcity_alerts(months, context)
+        return forecast
+
+
+MODEL = JumpDiffusion()

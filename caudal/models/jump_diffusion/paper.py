@@ -1,0 +1,135 @@
+"""Aguiar's calibration, step by step, and the figures that the paper prints."""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from caudal.estimation import engine
+from caudal.estimation.arrays import Floats
+from caudal.estimation.specification import Specification, Variance
+from caudal.models.jump_diffusion.distributions import fit_jumps, rank_residuals
+from caudal.models.jump_diffusion.findings import (
+    Findings,
+    Parameter,
+    engine_parameters,
+    weekday_parameters,
+)
+from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.jump_diffusion.prices import Prices
+from caudal.models.jump_diffusion.reversion import Regression, Speed
+from caudal.models.jump_diffusion.seasonality import WEEKDAYS, moving_level
+from caudal.models.jump_diffusion.spikes import replace_spikes
+from caudal.models.protocol import Preset, Published
+from caudal.models.results import Estimate
+
+_YEAR = 365
+
+
+def calibrate(prices: Prices, options: JumpOptions) -> Findings:
+    scaled, days = prices.scaled, prices.real.index
+    time = np.arange(1.0, len(days) + 1)
+    polynomial = np.polynomial.Polynomial.fit(time, scaled, 2)
+    detrended = scaled - polynomial(time)
+    first_seasonal, first_pass = _seasonal(detrended.to_numpy(), options.level_decay)
+    weekdays = _weekday_indices(detrended - first_seasonal)
+    weekly = weekdays[days.day_of_week]
+
+    unfiltered = detrended - first_seasonal - weekly
+    threshold = options.spike_threshold if options.jumps else np.inf
+    flagged, filtered = replace_spikes(unfiltered, threshold)
+    seasonal, second_pass = _seasonal(filtered.to_numpy() + first_seasonal, options.level_decay)
+    deviation = detrended - seasonal - weekly
+    spikes = unfiltered[flagged]
+
+    before = deviation.to_numpy()[:-1]
+    reversion = Regression.fit(np.diff(deviation), -before, np.ones(len(before)))
+    share, intercept = reversion.coefficients
+    shocks = pd.Series(reversion.residuals, days[1:])
+    order = int(options.garch)
+    garch = engine.fit(shocks, Specification(variance=Variance(order, order)))
+
+    trend = enumerate(polynomial.convert().coef)
+    parameters = {f"trend{power}": Parameter(value) for power, value in trend}
+    parameters |= {f"a{n}": figure for n, figure in enumerate([*first_pass, *second_pass], 1)}
+    parameters |= weekday_parameters(weekdays) | engine_parameters(garch)
+    parameters["long_run_mean"] = Parameter(intercept / share)
+    return Findings(
+        parameters,
+        Speed.bounded(share, reversion.error(1, 0)),
+        fit_jumps(spikes.to_numpy(), len(days)),
+        rank_residuals(garch.residuals.to_numpy()),
+        ranked=garch.residuals,
+        spikes=spikes,
+        deviation=deviation,
+        components={
+            "trend": polynomial(time),
+            "seasonal": seasonal,
+            "weekly": weekly,
+            "despiked": filtered,
+        },
+        shocks=shocks,
+        volatility=garch.volatility,
+        standardized=garch.standardized,
+        notes=("in sample only: the paper's equations give no forecast",),
+        unconverged="" if garch.converged else "the GARCH search did not converge",
+    )
+
+
+def _seasonal(values: Floats, decay: float) -> tuple[Floats, list[Parameter]]:
+    """a1 sin(2 pi (t / 365 + a2)) + a3 + a4 EWMA, which is linear in a sine and a cosine."""
+    angle = 2 * np.pi * np.arange(1, len(values) + 1) / _YEAR
+    columns = (np.sin(angle), np.cos(angle), np.ones(len(values)), moving_level(values, decay))
+    line = Regression.fit(values, *columns)
+    sine, cosine, constant, weight = line.coefficients
+    amplitude, phase = np.hypot(sine, cosine), np.arctan2(cosine, sine) / (2 * np.pi) % 1
+    return values - line.residuals, [
+        Parameter(amplitude, line.error(sine, cosine, 0, 0) / amplitude),
+        Parameter(phase, line.error(-cosine, sine, 0, 0) / (2 * np.pi * amplitude**2)),
+        Parameter(constant, line.error(0, 0, 1, 0)),
+        Parameter(weight, line.error(0, 0, 0, 1)),
+    ]
+
+
+def _weekday_indices(values: pd.Series) -> Floats:
+    """Each weekday's mean distance from the week centred on it."""
+    distances = values - values.rolling(7, center=True).mean()
+    means = distances.groupby(values.index.day_of_week).mean().to_numpy()
+    return means - means.mean()
+
+
+def _parameter(name: str) -> Callable[[Estimate], float]:
+    return lambda estimate: estimate.selected.parameter(name)
+
+
+def _diagnostic(subject: str, test: str) -> Callable[[Estimate], float]:
+    return lambda estimate: estimate.selected.diagnostic(subject, test)
+
+
+_WEEKDAY_INDICES = (0.001, 0.028, 0.031, 0.025, 0.010, -0.021, -0.074)
+_PUBLISHED = (
+    Published("Seasonal amplitude a1, first pass", 0.0714, _parameter("a1")),
+    Published("Seasonal phase a2, first pass", 0.3974, _parameter("a2")),
+    Published("Seasonal constant a3, first pass", 0.0057, _parameter("a3")),
+    Published("Weight of the moving mean a4, first pass", 1.0038, _parameter("a4")),
+    *(
+        Published(f"{name.title()} index", index, _parameter(name))
+        for name, index in zip(WEEKDAYS, _WEEKDAY_INDICES, strict=True)
+    ),
+    Published("Spikes up", 216, _diagnostic("spikes", "up")),
+    Published("Spikes down", 226, _diagnostic("spikes", "down")),
+    Published("Hurst exponent", 0.3385, _diagnostic("hurst", "hurst")),
+    Published("Mean reversion, least squares", 0.1281, _parameter("mean_reversion_least_squares")),
+    Published("Mean reversion, likelihood", 0.1371, _parameter("mean_reversion")),
+    Published("GARCH alpha1", 0.0748, _parameter("alpha1")),
+    Published("GARCH beta1", 0.9186, _parameter("beta1")),
+    Published("Student t scale", 0.0693, _parameter("t_scale")),
+    Published("Student t degrees of freedom", 2.90, _parameter("shape")),
+)
+
+
+def preset(series_id: str) -> Preset:
+    options = {"method": "paper", "spike_threshold": 2.0, "level_decay": 0.975}
+    published = _PUBLISHED if series_id == "co.price" else ()
+    return Preset(options, date(1997, 1, 1), date(2013, 2, 6), published)

@@ -1,0 +1,89 @@
+"""One band's model: orders by AIC on the paper's grids, and the goodness-of-fit gate."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from caudal.diagnostics import battery
+from caudal.estimation import engine
+from caudal.estimation.arrays import Floats
+from caudal.estimation.specification import Mean, Specification, Variance
+from caudal.models.engine_fit import arma_terms
+from caudal.models.wavelet.options import WaveletOptions
+
+Grid = dict[tuple[int, int], float]
+
+# The highest orders that the paper tries. A0 is the series itself.
+_ARMA_ORDERS = {"A0": 9, "A1": 8, "A2": 4, "A3": 4, "D1": 7, "D2": 5, "D3": 4}
+_GARCH_ORDERS = {"A0": 2, "D1": 7, "D2": 5, "D3": 4}
+_GATE_TESTS = ("ljung_box", "arch_lm")
+
+
+@dataclass(frozen=True)
+class BandModel:
+    """`grid` holds the AIC by (AR, MA) order, or with GARCH errors by (GARCH, ARCH) order."""
+
+    band: str
+    fitted: engine.Fitted
+    grid: Grid
+
+    @property
+    def has_garch(self) -> bool:
+        return self.fitted.specification.variance.arch_order > 0
+
+    @property
+    def name(self) -> str:
+        return f"{self.band} {'garch' if self.has_garch else 'arma'}"
+
+    @cached_property
+    def gate_tests(self) -> pd.DataFrame:
+        rows = battery.residual_tests(self.fitted.standardized, self.name, arma_terms(self.fitted))
+        return rows[rows["test"].isin(_GATE_TESTS)]
+
+    @property
+    def passes_gate(self) -> bool:
+        """A test that cannot run is not a failure."""
+        return bool(self.gate_tests["passed"].all())
+
+    def predictions(self, values: Floats) -> Floats:
+        """Each of `values`, which begin with the fitted ones, from those before it."""
+        fitted = absorbed(self.fitted, values).fitted.to_numpy()
+        # Differencing leaves the first value without a prediction, so it stands for itself.
+        return np.concatenate([values[: len(values) - len(fitted)], fitted])
+
+
+def absorbed(fitted: engine.Fitted, values: Floats) -> engine.Fitted:
+    """The fit, having absorbed those of `values` that follow its own."""
+    later = values[len(fitted.values) :]
+    return fitted.absorb(later) if len(later) else fitted
+
+
+def fit_arma(band: str, values: Floats, options: WaveletOptions) -> BandModel:
+    """An approximation is differenced once. Only the paper gives it a drift."""
+    mean = Mean.arima(0, int(band.startswith("A")), 0, constant=options.method == "paper")
+    top = min(_ARMA_ORDERS[band], options.max_order)
+    search = engine.search_arma(
+        values, Specification(mean), top, top, min_ar=1, min_ma=1, standard_errors=False
+    )
+    return BandModel(band, search.best, {(c.ar, c.ma): c.aic for c in search.candidates})
+
+
+def add_garch(arma: BandModel, options: WaveletOptions) -> BandModel:
+    """GARCH orders are chosen on the mean's residuals. Mean and variance are then fitted jointly."""
+    residuals = arma.fitted.residuals.to_numpy()
+    orders = range(1, min(_GARCH_ORDERS[arma.band], options.max_garch_order) + 1)
+    fits = {
+        (garch, arch): engine.fit(
+            residuals,
+            Specification(Mean(constant=False), Variance(arch, garch)),
+            standard_errors=False,
+        )
+        for garch, arch in product(orders, orders)
+    }
+    best = min(fits.values(), key=lambda fitted: fitted.aic)
+    both = replace(arma.fitted.specification, variance=best.specification.variance)
+    joint = engine.refit(arma.fitted, both, start=best.parameters.to_dict(), standard_errors=False)
+    return BandModel(arma.band, joint, {pair: fitted.aic for pair, fitted in fits.items()})

@@ -1,0 +1,124 @@
+"""Each level and the paper's three rivals, with and without the gate, on the six indicators."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from caudal.diagnostics.accuracy import point_scores
+from caudal.errors import UnsuitableDataError
+from caudal.estimation.arrays import Floats
+from caudal.estimation.transform import Transform
+from caudal.models.multiresolution import (
+    Bands,
+    band_names,
+    causal_components,
+    decompose,
+    reconstruct,
+)
+from caudal.models.wavelet.bands import BandModel, add_garch, fit_arma
+from caudal.models.wavelet.options import LEVELS, WaveletOptions
+
+ARIMA, ARIMA_GARCH, WAVELET_ARIMA = "ARIMA", "ARIMA-GARCH", "wavelet-ARIMA"
+
+_LARGEST_HELD_OUT_SHARE = 0.25
+# A band that moves this little beside the series' largest value is rounding error.
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`models` are those of the bands that it keeps. `predictions` are on the model's scale."""
+
+    name: str
+    level: int
+    gated: bool
+    models: tuple[BandModel, ...]
+    left_out: tuple[str, ...]
+    predictions: Floats
+    scores: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The last `scored_days` are scored. `models` has every band's model, kept or not."""
+
+    contenders: list[Contender]
+    chosen: Contender
+    models: list[BandModel]
+    scored_days: int
+
+
+def level_name(level: int) -> str:
+    return f"level {level}" if level else ARIMA
+
+
+def variant(name: str, gated: bool) -> str:
+    return f"{name}, gated" if gated else name
+
+
+def compare(
+    scaled: Floats, transform: Transform, options: WaveletOptions, *, rivals: bool
+) -> Comparison:
+    """Without `rivals`, only what the choice of level needs is fitted."""
+    causal = options.method == "causal"
+    held_out = causal * min(options.held_out_days, int(_LARGEST_HELD_OUT_SHARE * len(scaled)))
+    scored = held_out or len(scaled) - 1
+    bands = _bands(scaled, options)
+
+    @cache
+    def model(band: str, garch: bool) -> BandModel:
+        if garch:
+            return add_garch(model(band, False), options)
+        return fit_arma(band, bands[band][: len(bands[band]) - held_out], options)
+
+    def contender(name: str, level: int, models: list[BandModel], gated: bool) -> Contender:
+        # Without its approximation a price has no level, so the gate judges only details.
+        kept = [models[0], *(m for m in models[1:] if not gated or m.passes_gate)]
+        parts = {m.band: np.zeros(len(bands[m.band])) for m in models}
+        left_out = tuple(band for band in parts if all(m.band != band for m in kept))
+        parts |= {m.band: m.predictions(bands[m.band]) for m in kept}
+        if causal:
+            total = np.sum(list(parts.values()), axis=0)
+        else:
+            total = reconstruct(parts, options.wavelet, len(scaled))
+        scores = point_scores(*(transform.inverse(x[-scored:]) for x in (scaled, total)))
+        return Contender(name, level, gated, tuple(kept), left_out, total, scores)
+
+    eligible = LEVELS if options.level == "auto" else (options.level,)
+    plans = {
+        level_name(level): (level, [model(b, b.startswith("D")) for b in band_names(level)])
+        for level in ((0, *LEVELS) if rivals else eligible)
+    }
+    if rivals:
+        plans[ARIMA_GARCH] = (0, [model("A0", True)])
+        plans[WAVELET_ARIMA] = (1, [model("A1", False), model("D1", False)])
+    contenders = [
+        contender(name, *plan, gated)
+        for gated in ((False, True) if rivals else (options.gate,))
+        for name, plan in plans.items()
+    ]
+    names = [level_name(level) for level in eligible]
+    entrants = [c for c in contenders if c.gated == options.gate and c.name in names]
+    chosen = entrants[most_wins([c.scores for c in entrants])]
+    used = [m for _, models in plans.values() for m in models]
+    every = {m.name: m for m in [*(model(m.band, False) for m in used), *used]}
+    return Comparison(contenders, chosen, [every[name] for name in sorted(every)], scored)
+
+
+def most_wins(scores: list[dict[str, float]]) -> int:
+    """The position of the entry that is lowest on most indicators. RMSE breaks a tie."""
+    table = pd.DataFrame(scores)
+    ranking = pd.DataFrame({"wins": -table.eq(table.min()).sum(axis=1), "rmse": table["rmse"]})
+    return int(ranking.sort_values(["wins", "rmse"]).index[0])
+
+
+def _bands(scaled: Floats, options: WaveletOptions) -> Bands:
+    split = causal_components if options.method == "causal" else decompose
+    bands: Bands = {}
+    for level in (0, *LEVELS):
+        bands |= split(scaled, options.wavelet, level)
+    if np.ptp(np.diff(scaled)) <= _ROUNDING * np.abs(scaled).max():
+        raise UnsuitableDataError("the series is a straight line, so it has no details to model")
+    return bands
