@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 from caudal.home import Home
 from caudal.markets import Market
 from caudal.models.registry import HEADLINE
+from caudal.settings import load_settings
 from cli.output import print_query, print_table, say
 from warehouse import summaries
 from warehouse.freshness import Freshness, local_today, read_freshness
@@ -44,9 +45,15 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
             f"Forecast of {market.price} in {unit}: {HEADLINE}, from data up to {origin}.{label}"
         )
         if not print_query(connection, title, _FORECAST, fit_id):
-            say(
-                f"\nThere is no {HEADLINE} forecast from {origin}. The reason is in the table fits."
-            )
+            say(f"\nThere is no {HEADLINE} forecast from {origin}. The table fits says why.")
+
+
+def print_report_path(home: Home, market: Market) -> None:
+    from tasks.reporting import report_path
+
+    path = report_path(home, market, load_settings(home).language)
+    if path.exists():
+        say(f"\nReport: {path}")
 
 
 def print_loads(home: Home) -> None:
@@ -76,6 +83,5 @@ def print_freshness(series: list[Freshness]) -> None:
 
 
 def _last_run(connection: DuckDBPyConnection, flow: str) -> int:
-    return connection.execute("SELECT max(run_id) FROM runs WHERE flow = ?", [flow]).fetchall()[0][
-        0
-    ]
+    query = "SELECT max(run_id) FROM runs WHERE flow = ?"
+    return connection.execute(query, [flow]).fetchall()[0][0]

@@ -19,7 +19,7 @@ def demo() -> None:
     """Run the daily flow offline on a simulated market, in a home of its own."""
     from caudal.markets import find_market
     from caudal.settings import load_settings
-    from cli.briefing import print_briefing
+    from cli.briefing import print_briefing, print_report_path
 
     home = Home(Home.current().root / "demo")
     warn(SIMULATED)
@@ -27,9 +27,11 @@ def demo() -> None:
     problems = run_flow(home, "demo")
     from flows.demo import LAST_DAY
 
-    print_briefing(home, find_market("co", load_settings(home)), LAST_DAY)
+    market = find_market("co", load_settings(home))
+    print_briefing(home, market, LAST_DAY)
     say("\nA query to try:")
     say(f'  CAUDAL_HOME={shlex.quote(str(home.root))} {shlex.quote(sys.argv[0])} sql "{_QUERY}"')
+    print_report_path(home, market)
     fail_if_any(problems)
 
 

@@ -66,7 +66,7 @@ def _print(imported: "Imported", *, in_full: bool) -> None:
             f"{merged.revised} revised, {merged.unchanged} unchanged, "
             f"{load.quarantined} quarantined{outranked}"
         )
-        for note in load.notes:
-            warn(f"  {note}")
+        for gap in load.gaps:
+            warn(f"  {gap}")
     for line in imported.understood if in_full else ():
         say(f"  {line}")

@@ -6,7 +6,20 @@ import sys
 import typer
 
 from caudal.errors import CaudalError, UsageError
-from cli import backtest, demo, doctor, export, fit, imports, replicate, run, sql, status, up
+from cli import (
+    backtest,
+    demo,
+    doctor,
+    export,
+    fit,
+    imports,
+    replicate,
+    report,
+    run,
+    sql,
+    status,
+    up,
+)
 from cli.output import warn
 
 app = typer.Typer(
@@ -25,6 +38,7 @@ for name, command in {
     "fit": fit.fit,
     "backtest": backtest.backtest,
     "sql": sql.sql,
+    "report": report.report,
     "export": export.export,
     "replicate": replicate.replicate,
     "status": status.status,

@@ -11,7 +11,7 @@ from caudal.home import Home
 from caudal.markets import Market, find_market
 from caudal.models.runner import PlannedJob, daily_jobs, plan
 from flows.common import final_state, recorded_run
-from tasks.artifacts import publish_artifacts, publish_load_artifacts
+from tasks.artifacts import publish_artifacts, publish_load_artifacts, publish_report
 from tasks.fitting import Fitter, dataset_for
 from tasks.ingest import Ingestion
 from tasks.models import fit, score_live
@@ -47,6 +47,7 @@ def daily(market: str = "co", as_of: date | None = None, offline: bool = False) 
             deliver(writer, block)
         publish_load_artifacts(writer)
         publish_artifacts(writer, chosen)
+    publish_report(writer, chosen)
     return final_state(writer)
 
 

@@ -1,12 +1,15 @@
 """Prefect tasks that show a run's results in the Prefect UI."""
 
 import re
+from base64 import b64encode
 
-from prefect import task
-from prefect.artifacts import create_table_artifact
+from prefect import get_run_logger, task
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
 from caudal.markets import Market
+from report.picture import forecast_svg
+from tasks.reporting import write_report
 from warehouse import summaries
 from warehouse.snapshot import is_simulated
 from warehouse.writer import Writer
@@ -40,6 +43,25 @@ def publish_artifacts(writer: Writer, market: Market) -> None:
     publish_table(
         writer, f"fits-{market.code}", "Each model's selected fit.", summaries.FITS, writer.run_id
     )
+    if picture := forecast_svg(writer.connection, market):
+        # Within Markdown, since an image artifact prints its whole address under the picture.
+        address = f"data:image/svg+xml;base64,{b64encode(picture.encode()).decode()}"
+        create_markdown_artifact(
+            f"![Forecast of {market.price}]({address})",
+            key=artifact_key(f"forecast-{market.code}"),
+            description=f"The forecast of {market.price}.",
+        )
+
+
+@task(name="report", task_run_name="write the report", cache_policy=NO_CACHE)
+def publish_report(writer: Writer, market: Market) -> None:
+    """After the warehouse is published, so that the page tells how the run ended."""
+    try:
+        path = write_report(writer.home, market, writer.settings.language)
+    except OSError as error:
+        writer.problems.append(f"The report was not written: {error}")
+    else:
+        get_run_logger().info("The report is at %s", path)
 
 
 @task(name="artifacts", task_run_name="show the leaderboard", cache_policy=NO_CACHE)

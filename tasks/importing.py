@@ -1,5 +1,6 @@
-"""Import files one by one, so that a bad one does not stop the rest."""
+"""Import files, so that a bad one does not stop the rest."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,10 +16,16 @@ from warehouse.loads import Load
 from warehouse.reading import read_specs
 from warehouse.writer import Writer, rehearsing, writing
 
+logger = logging.getLogger(__name__)
+
+# Validation costs about the same for one file as for many, so files are held until they fill this.
+_BYTES_PER_LOAD = 20_000_000
+
 
 @dataclass
 class Imported:
     path: Path
+    payload: Payload | None = None
     loads: list[Load] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
@@ -29,29 +36,44 @@ def import_paths(
 ) -> Iterator[Imported]:
     settings = load_settings(home)
     with rehearsing(home, settings) if dry_run else writing(home, settings, "import") as writer:
-        for path in files:
-            imported = _import(writer, path, hints)
-            writer.problems += imported.failures
-            yield imported
+        held: list[Imported] = []
+        for count, path in enumerate(files, 1):
+            held.append(_read(path, replace(hints, known=read_specs(writer.connection))))
+            size = sum(len(one.payload.content) for one in held if one.payload)
+            if size >= _BYTES_PER_LOAD or count == len(files):
+                yield from _load(writer, held)
+                held = []
+            elif count % 10 == 0:
+                logger.info("Read %d of %d files", count, len(files))
 
 
-def _import(writer: Writer, path: Path, hints: Hints) -> Imported:
+def _read(path: Path, hints: Hints) -> Imported:
     try:
-        payload = read_file(path, replace(hints, known=read_specs(writer.connection)))
+        payload = read_file(path, hints)
     except (InputError, SourceError, OSError) as error:
         named = str(error) if path.name in str(error) else f"{path.name}: {error}"
         return Imported(path, failures=[named])
+    return Imported(path, payload, understood=list(_describe(payload)))
+
+
+def _load(writer: Writer, files: list[Imported]) -> list[Imported]:
+    read = [(one, one.payload) for one in files if one.payload]
     with writer.transaction():
-        loads = load_payloads(writer, [payload])
-    failures = [f"{path.name}: refused: {load.refusal}" for load in loads if load.refusal]
-    if not loads:
-        failures.append(f"{path.name}: it holds no rows")
-    return Imported(path, loads, list(_describe(payload)), failures)
+        loaded = load_payloads(writer, [payload for _, payload in read])
+    for (one, _), loads in zip(read, loaded, strict=True):
+        name = one.path.name
+        one.loads = loads
+        one.failures = [f"{name}: refused: {load.refusal}" for load in loads if load.refusal]
+        if not loads:
+            one.failures.append(f"{name}: it holds no rows")
+    writer.problems += [failure for one in files for failure in one.failures]
+    return files
 
 
 def _describe(payload: Payload) -> Iterator[str]:
     yield f"layout: {payload.layout}"
     for batch in payload.batches:
+        yield from batch.notes
         spec, rows = batch.series, batch.rows.dropna(subset=["start_utc", "value"])
         yield f"{spec.series_id}: {spec.unit}, step {spec.step}, zone {spec.timezone}"
         for row in rows.sort_values("start_utc").iloc[[0, -1]].itertuples() if len(rows) else ():

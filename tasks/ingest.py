@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import date, timedelta
+from itertools import chain
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
@@ -58,7 +59,7 @@ def load(writer: Writer, wanted: Download, settled: date) -> None:
     """Days after `settled` may still be revised, so they stay on the list to ask for."""
     payloads = [payload for window in wanted.arrived.values() for payload in window]
     with writer.transaction():
-        loads = load_payloads(writer, payloads)
+        loads = chain.from_iterable(load_payloads(writer, payloads))
         refusals = {load.location: load.refusal for load in loads if load.refusal}
         for window, replies in wanted.arrived.items():
             if not wanted.source.whole_history and not any(r.location in refusals for r in replies):

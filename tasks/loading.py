@@ -1,40 +1,44 @@
 """Validate payloads, then store them: good rows, bad rows and the bytes they came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 
 import pandas as pd
 
 from caudal.sources.batch import Payload
-from expectations.validate import validate
+from expectations.validate import Verdict, validate
 from warehouse.loads import Load, record_load
 from warehouse.raw import keep_payload
 from warehouse.reading import read_specs, read_values
 from warehouse.writer import Writer
 
 
-def load_payloads(writer: Writer, payloads: Sequence[Payload]) -> list[Load]:
-    """In the order given. Call it within a transaction."""
-    pairs = [
-        (payload, batch) for payload in payloads for batch in payload.batches if len(batch.rows)
+def load_payloads(writer: Writer, payloads: Sequence[Payload]) -> list[list[Load]]:
+    """The loads of each payload, made in the order given. Call it within a transaction."""
+    filled = [[batch for batch in payload.batches if len(batch.rows)] for payload in payloads]
+    batches = list(chain.from_iterable(filled))
+    stored = _stored_days(writer, {batch.series.series_id for batch in batches})
+    verdicts = iter(validate(batches, stored))
+    return [
+        _store(writer, payload, islice(verdicts, len(own)))
+        for payload, own in zip(payloads, filled, strict=True)
     ]
-    batches = [batch for _, batch in pairs]
-    verdicts = validate(
-        batches, _stored_days(writer, {batch.series.series_id for batch in batches})
-    )
-    for payload in payloads:
-        keep_payload(writer, payload)
+
+
+def _store(writer: Writer, payload: Payload, verdicts: Iterable[Verdict]) -> list[Load]:
+    keep_payload(writer, payload)
     return [
         record_load(
             writer,
             payload,
-            batch,
+            verdict.batch,
             accepted=verdict.accepted,
             rejected=verdict.rejected,
             checks=verdict.checks,
             refusal=verdict.broken,
-            notes=tuple(dict.fromkeys((*batch.notes, *verdict.notes))),
+            gaps=verdict.notes,
         )
-        for (payload, batch), verdict in zip(pairs, verdicts, strict=True)
+        for verdict in verdicts
     ]
 
 

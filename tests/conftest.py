@@ -1,9 +1,11 @@
 import os
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from tests import reference as reference_files
+from tests.commands import caudal
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -15,6 +17,35 @@ def reference():
     if not (reference_files.ROOT / "xm").is_dir():
         pytest.skip("the real market files are absent; point CAUDAL_REFERENCE_DATA at them")
     return reference_files
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """`once(name, build)` is a folder that `build` has filled, shared by all test processes."""
+    shared = tmp_path_factory.getbasetemp()
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        shared = shared.parent
+
+    def folder_of(name, build):
+        folder, done = shared / name, shared / f"{name}.done"
+        with FileLock(shared / f"{name}.lock"):
+            if not done.exists():
+                folder.mkdir()  # Fails at once for later users if the first build failed.
+                build(folder)
+                done.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def demo_home(once):
+    """The home that `caudal demo` leaves, with what it printed in ../screen.txt. Do not write."""
+
+    def build(folder):
+        (folder / "screen.txt").write_text(caudal(folder, "demo").stdout)
+
+    return once("demo", build) / "demo"
 
 
 @pytest.hookimpl(wrapper=True)

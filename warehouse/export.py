@@ -1,6 +1,8 @@
 """Write tables and views to files."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -24,14 +26,21 @@ def export_table(connection: DuckDBPyConnection, table: str, path: Path) -> int:
     count = connection.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
     if path.suffix == ".xlsx" and count > _EXCEL_ROWS:
         raise CaudalError(f"{table} has {count} rows, more than a sheet holds. Use parquet or csv")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.draft")
-    try:
+    with replacing(path) as draft:
         _WRITERS[path.suffix](connection, table, draft)
+    return count
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, which takes the path's place only if the writing succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    try:
+        yield draft
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    return count
 
 
 def _parquet(connection: DuckDBPyConnection, table: str, path: Path) -> None:

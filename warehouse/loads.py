@@ -33,7 +33,7 @@ class Load:
     merged: Merged
     quarantined: int
     refusal: str | None
-    notes: tuple[str, ...]
+    gaps: tuple[str, ...]
 
 
 def record_load(
@@ -45,7 +45,7 @@ def record_load(
     rejected: pd.DataFrame,
     checks: pd.DataFrame,
     refusal: str | None,
-    notes: tuple[str, ...],
+    gaps: tuple[str, ...],
 ) -> Load:
     spec, load_id = batch.series, writer.next_id("loads", "load_id")
     refusal = refusal or _conflict(spec, read_specs(writer.connection).get(spec.series_id))
@@ -60,9 +60,10 @@ def record_load(
     columns = ["expectation", "success", "unexpected_count"]
     writer.insert("validations", checks[columns].assign(**labels))
     origin = {"source": payload.source, "location": payload.location, "sha256": payload.sha256}
-    verdict = {"quarantined": len(rejected), "refusal": refusal, "notes": "; ".join(notes) or None}
+    notes = "; ".join(dict.fromkeys((*batch.notes, *gaps))) or None
+    verdict = {"quarantined": len(rejected), "refusal": refusal, "notes": notes}
     writer.insert("loads", [labels | origin | asdict(merged) | verdict])
-    return Load(spec.series_id, payload.location, merged, len(rejected), refusal, notes)
+    return Load(spec.series_id, payload.location, merged, len(rejected), refusal, gaps)
 
 
 def _conflict(offered: SeriesSpec, stored: SeriesSpec | None) -> str | None:
