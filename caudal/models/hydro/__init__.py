@@ -1,0 +1,5 @@
+from caudal.models.hydro.model import Hydro
+
+__all__ = ["MODEL"]
+
+MODEL = Hydro()

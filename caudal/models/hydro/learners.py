@@ -137,7 +137,18 @@ class Networks:
 
     @classmethod
     def fit(
-        cls, features, targets, weights, emphasis, seed, count=4, width=32, steps=300, batch=128, rate=4e-3, decay=2.0
+        cls,
+        features,
+        targets,
+        weights,
+        emphasis,
+        seed,
+        count=4,
+        width=32,
+        steps=300,
+        batch=128,
+        rate=4e-3,
+        decay=2.0,
     ) -> Self:
         generator = np.random.default_rng(seed)
         sizes = target_sizes(targets)
@@ -145,7 +156,10 @@ class Networks:
         counted = (np.isfinite(targets) * emphasis).astype(np.float32)
         shapes = (count, x.shape[1], width), (count, width, y.shape[1])
         spreads = 0.5 / np.sqrt(x.shape[1]), 0.05
-        layers = [generator.normal(0, s, shape).astype(np.float32) for s, shape in zip(spreads, shapes, strict=True)]
+        layers = [
+            generator.normal(0, s, shape).astype(np.float32)
+            for s, shape in zip(spreads, shapes, strict=True)
+        ]
         momenta = [np.zeros_like(layer) for layer in layers]
         squares = [np.zeros_like(layer) for layer in layers]
         batches = generator.choice(len(x), (steps, count, batch), p=weights / weights.sum())
@@ -155,7 +169,9 @@ class Networks:
             slope = np.clip((active @ layers[1] - y[rows]) / _SMOOTHING, -1, 1) * counted[rows]
             gradients = inputs.mT @ (slope @ layers[1].mT * (active > 0)), active.mT @ slope
             pace = rate * (1 - step / steps)
-            for layer, momentum, square, gradient in zip(layers, momenta, squares, gradients, strict=True):
+            for layer, momentum, square, gradient in zip(
+                layers, momenta, squares, gradients, strict=True
+            ):
                 momentum += 0.1 * (gradient - momentum)
                 square += 0.01 * (gradient**2 - square)
                 layer *= 1 - pace * decay

@@ -1,0 +1,24 @@
+"""The settings of `hydro`."""
+
+from typing import Literal, get_args
+
+from pydantic import Field
+
+from caudal.models.bounds import SimulationOptions
+from caudal.models.native import BACKTEST_HOURLY_DAYS
+
+Input = Literal["hours", "inflow", "reservoir", "demand", "enso"]
+Learner = Literal["regression", "trees", "networks"]
+
+
+class HydroOptions(SimulationOptions):
+    window_days: int | None = Field(6575, ge=150)
+    """Null fits on all the history."""
+    half_life_days: float = Field(1826, ge=30)
+    """A day this old counts half as much as the newest."""
+    inputs: tuple[Input, ...] = get_args(Input)
+    """What to use beside the series' own days and the calendar, where the market has it."""
+    learners: tuple[Learner, ...] = Field(get_args(Learner), min_length=1)
+    """The estimators whose medians are averaged for the daily value."""
+    hourly_days: int = Field(BACKTEST_HOURLY_DAYS, ge=0, le=BACKTEST_HOURLY_DAYS)
+    """Days for which each hour is forecast too."""

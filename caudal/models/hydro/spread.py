@@ -1,0 +1,77 @@
+"""The distribution round a median, from errors on days that the regression was not shown."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtri
+
+from caudal.models.hydro.history import Array
+from caudal.models.hydro.learners import ridge_penalty
+from caudal.models.results import QUANTILES
+
+LEVELS = np.array(list(QUANTILES.values()))
+_MIDDLE = len(LEVELS) // 2
+_NEWTON_STEPS = 5
+_WIDEST = 1.5
+"""The features may scale a side by at most the exponential of this, either way."""
+_LARGEST_COUNTED = 6.0
+"""An error counts for at most this many mean errors, so that one spike does not set the scale."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Each side of the median has its own log-linear scale, so the skew moves with the market.
+
+    slopes   one row per side, below then above; one column per feature
+    offsets  one row per quantile, one column per target: the distance at a scale of 1
+    """
+
+    slopes: Array
+    offsets: Array
+
+    @classmethod
+    def fit(cls, features: Array, errors: Array, weights: Array, penalty: float) -> Self:
+        known = np.isfinite(errors).all(axis=1)
+        x, errors, weights = features[known], errors[known], weights[known] / weights[known].sum()
+        errors = errors - _weighted_quantiles(errors, weights, np.array([0.5]))
+        sizes = np.abs(errors) / np.maximum(weights @ np.abs(errors), 1e-12)
+        sizes = np.minimum(sizes, _LARGEST_COUNTED)
+        slopes = np.array(
+            [_log_scale(x, sizes, side, weights, penalty) for side in (errors < 0, errors > 0)]
+        )
+        below, above = _scales(x, slopes).T[:, :, None]
+        standard = errors / np.where(errors < 0, below, above)
+        return cls(slopes, _weighted_quantiles(standard, weights, LEVELS))
+
+    def __call__(self, features: Array) -> Array:
+        """Distances from the median, by row, quantile and target."""
+        scales = _scales(features, self.slopes)[:, (LEVELS > 0.5).astype(int)]
+        return scales[:, :, None] * (self.offsets - self.offsets[_MIDDLE])
+
+
+def _scales(features: Array, slopes: Array) -> Array:
+    return np.exp(np.clip(features @ slopes.T, -_WIDEST, _WIDEST))
+
+
+def _log_scale(x: Array, sizes: Array, side: Array, weights: Array, penalty: float) -> Array:
+    """A ridge-penalised gamma regression of the errors on one side, by Fisher scoring."""
+    share, total = weights * side.mean(axis=1), weights * (side * sizes).mean(axis=1)
+    ridge = ridge_penalty(x.shape[1], penalty)
+    step = np.linalg.inv((x.T * share) @ x + ridge)
+    slopes = np.zeros(x.shape[1])
+    for _ in range(_NEWTON_STEPS):
+        scale = _scales(x, slopes)
+        slopes += step @ (x.T @ (total / scale - share) - ridge @ slopes)
+    return slopes
+
+
+def _weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
+    return np.quantile(values, levels, axis=0, weights=weights, method="inverted_cdf")
+
+
+def quantile_mean(quantiles: Array) -> Array:
+    """The mean when quantiles are joined by straight lines in normal scores, and flat outside."""
+    scores = ndtri((np.arange(1000) + 0.5) / 1000)
+    units = np.eye(len(LEVELS))
+    return np.array([np.interp(scores, ndtri(LEVELS), unit).mean() for unit in units]) @ quantiles
