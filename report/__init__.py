@@ -1,0 +1,1 @@
+"""The HTML report and the forecast picture, drawn from warehouse tables alone."""
