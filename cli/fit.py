@@ -93,9 +93,8 @@ def _print_heading(outcome: "Outcome", fit_id: int) -> None:
     fit = outcome.estimate.selected
     say(f"{outcome.model} on {outcome.series_id}: {fit.variant} (fit {fit_id}, {fit.status})")
     scale = f", on the {fit.transform} scale" if fit.transform else ""
-    say(
-        f"{fit.n_obs} observations, {fit.sample_start} to {fit.sample_end}{scale}, {fit.seconds:.2f} s"
-    )
+    span = f"{fit.sample_start} to {fit.sample_end}"
+    say(f"{fit.n_obs} observations, {span}{scale}, {fit.seconds:.2f} s")
     criteria = {"log-likelihood": fit.log_likelihood, "AIC": fit.aic, "BIC": fit.bic}
     known = [f"{name} {value:.2f}" for name, value in criteria.items() if value is not None]
     for line in filter(None, [", ".join(known), fit.message]):

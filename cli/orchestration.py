@@ -9,7 +9,7 @@ from cli.output import show_progress, warn
 
 
 def run_flow(home: Home, name: str, **parameters: Any) -> list[str]:
-    """Run `flows.<name>.<name>`. Returns what failed in a partly failed run, and raises otherwise."""
+    """Run `flows.<name>.<name>`. Returns what failed in a partly failed run; worse raises."""
     from caudal.settings import load_settings
     from flows.server import prefect_api
     from warehouse.lock import writer_lock

@@ -17,7 +17,8 @@ QUALIFY row_number() OVER (PARTITION BY flow, market ORDER BY run_id DESC) = 1
 ORDER BY run_id DESC
 """
 _RECENT_ALERTS = """
-SELECT CAST(raised_at AS DATE) AS raised, severity, message FROM alerts ORDER BY alert_id DESC LIMIT 10
+SELECT CAST(raised_at AS DATE) AS raised, severity, message
+FROM alerts ORDER BY alert_id DESC LIMIT 10
 """
 
 

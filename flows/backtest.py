@@ -36,7 +36,7 @@ def backtest(
     refit_days: int | None = None,
     scheduler: str | None = None,
 ) -> State:
-    """Forecast from every origin in a span, and score the models. By default, the last three years."""
+    """Forecast from every origin in a span, and score the models. The default is three years."""
     with recorded_run("backtest", None) as writer:
         market = market_of(require_series(writer.connection, series), writer.settings)
         steps = plan(backtest_jobs(series, market, models), market, writer.settings.models)

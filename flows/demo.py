@@ -16,7 +16,7 @@ _BACKTEST_DAYS = 60
 
 @flow(name="demo", flow_run_name="demo on simulated data")
 def demo() -> State:
-    """Load a simulated market, backtest its last weeks so that there are scores, and run the day."""
+    """Load a simulated market, backtest its last weeks to have scores, and run the day."""
     with recorded_run("import", "co") as writer:
         load_simulated_market(writer, LAST_DAY)
     first, last = (LAST_DAY - timedelta(days=days) for days in (_BACKTEST_DAYS, 1))

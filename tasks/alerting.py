@@ -17,14 +17,15 @@ LARGE_REVISION = 0.1
 SKILL_WINDOW_DAYS = 60
 DECAYED_RELATIVE_MAE = 1.1
 
-# Imports tell the user on screen. Earlier runs are included in case one was killed before this step.
+# Imports tell the user on screen. Earlier runs are included, in case one was killed.
 _UNATTENDED_LOADS = "loads JOIN runs USING (run_id) WHERE flow IN ('daily', 'backfill')"
 
 _QUARANTINED = f"""
 SELECT
     'quarantined_rows' AS kind, series_id, run_id AS key, 'warning' AS severity,
-    format('{{}} new row(s) of {{}} are in quarantine, such as: {{}}', count(*), series_id, min(reason))
-        AS message
+    format(
+        '{{}} new row(s) of {{}} are in quarantine, such as: {{}}', count(*), series_id, min(reason)
+    ) AS message
 FROM quarantine JOIN (SELECT load_id, run_id FROM {_UNATTENDED_LOADS}) USING (load_id)
 GROUP BY series_id, run_id
 """
@@ -78,7 +79,7 @@ SELECT
     'skill_decay' AS kind, series_id, 'warning' AS severity,
     concat('since ', max(origin) FILTER (ratio <= 1)) AS key,
     format(
-        'Over the last {SKILL_WINDOW_DAYS} days, {{}} had {{:.2f}} times the error of naive on {{}}',
+        'Over the last {SKILL_WINDOW_DAYS} days, {{}} had {{:.2f}} times naive''s error on {{}}',
         $1, arg_max(ratio, origin), series_id
     ) AS message
 FROM rolling GROUP BY series_id HAVING arg_max(ratio, origin) > {DECAYED_RELATIVE_MAE}

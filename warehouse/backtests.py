@@ -10,6 +10,7 @@ from caudal.models.context import Job
 from warehouse.fits import store_outcome
 from warehouse.writer import Writer
 
+_OVERLAPS = "last_origin >= ? AND first_origin <= ?"
 _SHORTFALLS = """
 WITH current AS (
     SELECT fits.* FROM fits JOIN backtest_blocks USING (model, series_id, run_id)
@@ -71,7 +72,7 @@ def store_block(
                     labels = {**part.job._asdict(), "fit_id": fit_ids[rows["refit"]]}
                     writer.insert(table, rows.drop(columns="refit").assign(**labels))
             writer.execute(
-                f"DELETE FROM backtest_blocks WHERE {own} AND last_origin >= ? AND first_origin <= ?",
+                f"DELETE FROM backtest_blocks WHERE {own} AND {_OVERLAPS}",
                 *(*part.job, first, last),
             )
             writer.execute(
