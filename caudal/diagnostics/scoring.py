@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 Array = NDArray[np.float64]
 
@@ -15,8 +16,9 @@ def pinball(actual: Array, quantiles: Array, levels: Array) -> Array:
 
 
 def crps(actual: Array, quantiles: Array, levels: Array) -> Array:
-    """Twice the integral of the pinball loss, along straight lines between the quantiles."""
-    weights = np.array([np.interp(_CRPS_LEVELS, levels, unit) for unit in np.eye(len(levels))])
+    """Twice the integral of the pinball loss, with quantiles joined by lines on a normal scale."""
+    wanted, known = ndtri(_CRPS_LEVELS), ndtri(levels)
+    weights = np.array([np.interp(wanted, known, unit) for unit in np.eye(len(levels))])
     return 2 * pinball(actual, quantiles @ weights, _CRPS_LEVELS)
 
 

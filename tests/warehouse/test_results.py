@@ -1,0 +1,129 @@
+"""Fits, forecasts, live scores and alerts, as the daily run stores them."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from caudal.catalog import CATALOG
+from caudal.errors import EstimationError
+from caudal.markets import find_market
+from caudal.models.context import Job
+from caudal.models.naive import Naive
+from caudal.models.runner import plan
+from caudal.settings import Settings
+from tasks.alerting import find_alerts
+from tasks.fitting import Fitter, dataset_for
+from tasks.loading import load_payloads
+from tasks.scoring import score_forecasts
+from tests.commands import rows, value
+from tests.stores import accept, days, opened, payload_of, random_walk
+from warehouse.freshness import read_freshness
+
+COLOMBIA = find_market("co", Settings())
+INFLOWS = random_walk(200)
+LAST_DAY = date(2021, 7, 19)
+
+
+@pytest.fixture
+def home(tmp_path):
+    with opened(tmp_path) as writer:
+        accept(writer, days(INFLOWS))
+    return tmp_path
+
+
+def fit_naive(writer, origin, purpose="daily", **options):
+    (step,) = plan([Job("naive", "co.inflow")], COLOMBIA, {"naive": options})
+    dataset = dataset_for(writer.connection, [step], COLOMBIA)
+    Fitter(writer, COLOMBIA, dataset, purpose, origin=origin).fit(step)
+    return dataset["co.inflow"]
+
+
+def look_for_alerts(writer, today=LAST_DAY):
+    find_alerts(writer, "co.inflow", LAST_DAY, read_freshness(writer.connection, COLOMBIA, today))
+
+
+def test_running_a_day_again_duplicates_no_forecast_and_keeps_one_set_of_fitted_values(home):
+    for _ in range(2):
+        with opened(home, "daily") as writer:
+            fit_naive(writer, LAST_DAY)
+    assert rows(home, "SELECT count(*), min(fit_id) FROM forecasts") == [(30, 2)]
+    assert value(home, "SELECT count(*) FROM superseded_forecasts") == 0
+    assert rows(home, "SELECT DISTINCT fit_id FROM fitted") == [(2,)]
+    assert value(home, "SELECT count(*) FROM parameters") == 2
+
+
+def test_a_forecast_changed_by_a_revision_is_kept(home):
+    with opened(home, "daily") as writer:
+        fit_naive(writer, LAST_DAY)
+        accept(writer, days([999.0], LAST_DAY))
+        fit_naive(writer, LAST_DAY)
+    assert rows(home, "SELECT DISTINCT median FROM latest_forecasts") == [(999.0,)]
+    assert rows(home, "SELECT DISTINCT median FROM superseded_forecasts") == [(INFLOWS[-1],)]
+
+
+def test_a_fit_by_hand_leaves_the_daily_forecast_in_place(home):
+    with opened(home, "daily") as writer:
+        fit_naive(writer, LAST_DAY)
+        fit_naive(writer, LAST_DAY, "manual", window_days=60)
+    assert rows(home, "SELECT DISTINCT fit_id FROM latest_forecasts") == [(1,)]
+    assert rows(home, "SELECT DISTINCT fit_id FROM fitted ORDER BY 1") == [(1,), (2,)]
+
+
+def test_daily_forecasts_are_scored_as_values_arrive(home):
+    with opened(home, "daily") as writer:
+        for back in (3, 2, 1, 0):
+            data = fit_naive(writer, LAST_DAY - timedelta(days=back))
+        score_forecasts(writer, data, None, "live", date.min, LAST_DAY)
+    query = "SELECT value, n_forecasts FROM scores WHERE metric = 'live_mae' AND horizon = 1"
+    assert rows(home, query) == [(pytest.approx(np.abs(np.diff(INFLOWS[-4:])).mean()), 3)]
+
+
+def test_stale_data_bad_rows_revisions_and_failed_fits_each_raise_one_alert(home, monkeypatch):
+    def fail(*_):
+        raise EstimationError("no optimum")
+
+    monkeypatch.setattr(Naive, "fit", fail)
+    revised = days([*INFLOWS[-10:-2], -1.0, 1.3 * INFLOWS[-1]], LAST_DAY - timedelta(days=9))
+    for late in (10, 11):
+        with opened(home, "daily") as writer:
+            load_payloads(writer, [payload_of(revised)])
+            fit_naive(writer, LAST_DAY)
+            look_for_alerts(writer, LAST_DAY + timedelta(days=late))
+    kinds = ["failed_fit", "large_revision", "quarantined_rows", "stale_data"]
+    assert rows(home, "SELECT kind, run_id FROM alerts ORDER BY kind") == [(k, 2) for k in kinds]
+    assert rows(home, "SELECT DISTINCT status, message FROM fits") == [("failed", "no optimum")]
+    assert value(home, "SELECT status FROM runs WHERE run_id = 3") == "partial"
+
+
+@pytest.mark.parametrize(("bias", "alerts"), [(0, 0), (40, 1)])
+def test_a_headline_that_loses_to_naive_raises_one_alert(home, bias, alerts):
+    with opened(home, "daily") as writer:
+        fit_naive(writer, LAST_DAY)
+        writer.execute(
+            """
+            INSERT INTO forecasts
+            SELECT forecasts.* REPLACE (
+                name AS model, daily.day AS origin, daily.day + horizon AS day,
+                value + shift AS median
+            )
+            FROM forecasts, daily, (VALUES ('naive', 0), ('ensemble', ?)) AS models(name, shift)
+            WHERE daily.day < origin
+            """,
+            bias,
+        )
+        look_for_alerts(writer)
+        look_for_alerts(writer)
+    assert value(home, "SELECT count(*) FROM alerts WHERE kind = 'skill_decay'") == alerts
+
+
+def test_a_series_is_stale_two_days_after_its_publication_lag(home):
+    spec = replace(CATALOG["co.inflow"], series_id="co.reservoir")
+    with opened(home) as writer:
+        accept(writer, days([1.0], "2021-07-01", spec=spec))
+        series = read_freshness(writer.connection, COLOMBIA, LAST_DAY + timedelta(days=4))
+    assert {one.series_id: one.stale for one in series} == {
+        "co.inflow": False,
+        "co.reservoir": True,
+    }
