@@ -169,12 +169,19 @@ class Fitted:
         generator: np.random.Generator,
         regressors: pd.DataFrame | None = None,
         variance_regressors: pd.DataFrame | None = None,
+        *,
+        mirrored: bool = False,
     ) -> Floats:
-        """Future values, a row per path. The estimates are taken as known."""
+        """Future values, a row per path. The estimates are taken as known.
+
+        `mirrored` adds each path's twin with opposite shocks, which doubles the rows for free.
+        """
         mean = self._future_mean(steps, regressors)
         if paths < 1:
             raise UsageError(f"A simulation needs at least one path, not {paths}")
         parts = self._equations
+        if mirrored and not self.specification.symmetric:
+            raise UsageError(f"{self.label} is not symmetric, so its paths cannot be mirrored")
         rows = _future(variance_regressors, self._data.variance_regressor_names, steps)
         shocks = parts.law.draw(self._estimates[parts.of_law], (steps, paths), generator)
         shocks *= np.sqrt(
@@ -184,8 +191,10 @@ class Fitted:
         )
         response = self.impulse_response(steps)
         if steps > _LONGEST_DIRECT_FILTER:
-            return mean + convolve(response, shocks.T)
-        return mean + (linalg.toeplitz(response, np.zeros(steps)) @ shocks).T
+            errors = convolve(response, np.ascontiguousarray(shocks.T))
+        else:
+            errors = (linalg.toeplitz(response, np.zeros(steps)) @ shocks).T
+        return np.vstack([mean + errors, mean - errors]) if mirrored else mean + errors
 
     def _future_mean(self, steps: int, regressors: pd.DataFrame | None) -> Floats:
         """Hold the last value, see what shocks that would take, and undo their effect."""

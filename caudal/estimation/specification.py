@@ -73,3 +73,8 @@ class Specification:
     variance: Variance = Variance()
     distribution: Distribution = "normal"
     fixed: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether a path of shocks is as likely as its opposite."""
+        return self.distribution != "nig" and self.variance.process in ("garch", "figarch")

@@ -75,6 +75,11 @@ def describe_candidates(
     ]
 
 
+def add_rows(fit: Fit, table: str, *frames: pd.DataFrame) -> None:
+    present = [frame for frame in (fit.tables.get(table), *frames) if frame is not None]
+    fit.tables[table] = pd.concat(present, ignore_index=True)
+
+
 def parameter_rows(fitted: Fitted, prefix: str = "") -> pd.DataFrame:
     """`prefix` keeps names apart where one Fit carries the parameters of several equations."""
     estimates = fitted.parameters

@@ -49,7 +49,9 @@ class Projection:
     def _response(self, source: Array, length: int) -> Array:
         seen = source[:length] - self.fit.pair.input_mean
         unseen = _continue(seen, self.whitening, np.zeros(length - len(seen)))
-        return self.fit.shape.respond(self.fit.coefficients.transfer, np.concatenate([seen, unseen]))
+        return self.fit.shape.respond(
+            self.fit.coefficients.transfer, np.concatenate([seen, unseen])
+        )
 
 
 def _continue(history: Array, polynomial: Array, drive: Array) -> Array:

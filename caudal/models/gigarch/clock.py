@@ -4,31 +4,42 @@ Demand follows the clock. In UTC the daily and weekly cycles would jump by an ho
 and a filter that remembers months would forecast the morning peak at the wrong hour for weeks.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from caudal.dataset import SeriesData
+from caudal.estimation.arrays import Floats, Integers
 from caudal.models.native import local_times
 from caudal.models.sample import Sample
 
 
 @dataclass(frozen=True)
 class ClockSample:
-    """`values` is indexed by local time. `places` is where each step of the sample fell in it."""
+    """`values` is indexed by local time. `places` is where each of `stamps` fell in it."""
 
     values: pd.Series
-    places: NDArray[np.int64]
+    per_day: int
+    stamps: pd.DatetimeIndex
+    places: Integers
     note: str
+
+    def last_rows(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """Columns that end with `values`, as a row for each real hour or day that they cover."""
+        rows = self.places - (len(self.values) - len(next(iter(columns.values()))))
+        covered = rows >= 0
+        key = {"day" if self.per_day == 1 else "start_utc": self.stamps[covered]}
+        return pd.DataFrame(key | {name: each[rows[covered]] for name, each in columns.items()})
 
 
 def on_clock(data: SeriesData, sample: Sample) -> ClockSample:
     """The hour that autumn repeats is averaged, and the one that spring skips is interpolated."""
+    stamps = sample.values.index
     if data.hourly is None:
-        return ClockSample(sample.values, np.arange(len(sample.values)), sample.note)
-    hours = local_times(data, sample.values.index).to_numpy().astype("datetime64[h]")
+        return ClockSample(sample.values, 1, stamps, np.arange(len(stamps)), sample.note)
+    hours = local_times(data, stamps).to_numpy().astype("datetime64[h]")
     places = (hours - hours.min()).astype(np.int64)
     counts = np.bincount(places)
     present = np.flatnonzero(counts)
@@ -43,4 +54,4 @@ def on_clock(data: SeriesData, sample: Sample) -> ClockSample:
             f"and averaged {repeated} repeated hour(s)"
         )
     values = pd.Series(np.interp(every, present, means), index)
-    return ClockSample(values, places, "; ".join(filter(None, notes)))
+    return ClockSample(values, 24, stamps, places, "; ".join(filter(None, notes)))

@@ -8,6 +8,7 @@ from caudal.estimation.transfer.identification import Identification, identify
 from caudal.estimation.transfer.projection import Projection
 from caudal.markets import Market
 from caudal.models.context import Context, Job
+from caudal.models.engine_fit import add_rows
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets
@@ -65,7 +66,7 @@ class VolatilityTransfer(Model[TransferOptions]):
         selected.selected = True
         notes = [rows.verdict(found, chosen, options.level), selected.message, aligned.note]
         selected.message = "; ".join(filter(None, notes))
-        rows.add_rows(selected, "diagnostics", rows.transfer_test(found, options.level))
+        add_rows(selected, "diagnostics", rows.transfer_test(found, options.level))
         fits = [selected]
         if context.detail:
             _add_detail(selected, chosen, found, aligned.frame, context, options)
@@ -75,7 +76,7 @@ class VolatilityTransfer(Model[TransferOptions]):
         output = series.variance_state(context, context.series_id).fitted
         projection = Projection(chosen, found.whitening)
         state = Forecaster.calibrated(projection, output.standardized.loc[days], context.horizon)
-        rows.add_rows(selected, "parameters", rows.estimate_rows(state.estimates))
+        add_rows(selected, "parameters", rows.estimate_rows(state.estimates))
         if context.detail and options.questions:
             lag = rows.delay(chosen) if chosen.shape.terms else found.test.strongest_lag
             fits += OpenQuestions(context, options, output, aligned.frame["input"], lag).answers()
@@ -123,8 +124,8 @@ def _add_detail(
     else:
         selected.tables["impulse_responses"] = free.impulse_response(free.shape.terms)
     tests = rows.series_tests(frame["input"].to_numpy(), frame["output"].to_numpy())
-    rows.add_rows(selected, "diagnostics", *tests, rows.classical_ratios(free))
-    rows.add_rows(selected, "curves", *rows.identification_curves(found, options.level))
+    add_rows(selected, "diagnostics", *tests, rows.classical_ratios(free))
+    add_rows(selected, "curves", *rows.identification_curves(found, options.level))
     selected.tables |= rows.history(chosen, frame.index)
     for table, added in stability_tables(watched, lag, frame.index, context, options).items():
-        rows.add_rows(selected, table, added)
+        add_rows(selected, table, added)

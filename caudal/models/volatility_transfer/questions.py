@@ -100,7 +100,7 @@ class OpenQuestions:
             source, target, generator, max_lag=self.options.max_lag, families=["rational"]
         )
         fit = rows.describe(found.best_shape, "", both.index, detail=True)
-        rows.add_rows(fit, "diagnostics", rows.transfer_test(found, self.options.level))
+        engine_fit.add_rows(fit, "diagnostics", rows.transfer_test(found, self.options.level))
         finding = rows.verdict(found, found.best_shape, self.options.level)
         return replace(fit, message="; ".join(filter(None, [finding, fit.message])))
 
@@ -149,7 +149,9 @@ def _answer(variant: str, question: Callable[[], Fit]) -> Fit:
     try:
         fit = question()
     except CaudalError as error:
-        return Fit(variant, "skipped" if isinstance(error, UnsuitableDataError) else "failed", str(error))
+        return Fit(
+            variant, "skipped" if isinstance(error, UnsuitableDataError) else "failed", str(error)
+        )
     seconds = time.perf_counter() - started
     return replace(fit, variant=variant, seconds=seconds, log_likelihood=None, aic=None, bic=None)
 

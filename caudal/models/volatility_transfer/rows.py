@@ -43,11 +43,6 @@ def describe(fit: TransferFit, variant: str, days: pd.DatetimeIndex, detail: boo
     )
 
 
-def add_rows(fit: Fit, table: str, *frames: pd.DataFrame) -> None:
-    present = [frame for frame in (fit.tables.get(table), *frames) if frame is not None]
-    fit.tables[table] = pd.concat(present, ignore_index=True)
-
-
 def peak_lag(fit: TransferFit) -> int:
     """Where a shape's weight is largest; of free weights, the one furthest from zero in errors."""
     if fit.shape.family != "free":

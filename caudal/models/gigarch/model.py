@@ -1,0 +1,171 @@
+"""Fit the variants, compare them, and forecast every hour and day from the selected one."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import product
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from caudal.errors import EstimationError, UnsuitableDataError
+from caudal.estimation.arrays import Floats
+from caudal.estimation.transform import Transform
+from caudal.models.context import Context
+from caudal.models.engine_fit import describe
+from caudal.models.gigarch import tables
+from caudal.models.gigarch.clock import ClockSample, on_clock
+from caudal.models.gigarch.holdout import Holdout
+from caudal.models.gigarch.options import Estimator, GigarchOptions, Variant
+from caudal.models.gigarch.paper import PRESET
+from caudal.models.gigarch.variants import Choice, Estimated, estimate
+from caudal.models.native import (
+    BACKTEST_HOURLY_DAYS,
+    continued_sample,
+    native_sample,
+    native_targets,
+)
+from caudal.models.protocol import Model, Preset
+from caudal.models.results import Estimate, Fit, Forecast
+from caudal.models.sample import window_start
+from caudal.models.targets import daily_targets, summarise_paths
+
+_FEWEST_DAYS = 56
+
+
+@dataclass(frozen=True)
+class State:
+    found: Estimated
+    first_day: date
+    last_day: date
+    bounds: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """`note` says why there is no `holdout`, where one was wanted."""
+
+    found: Estimated
+    holdout: Holdout | None
+    note: str
+
+
+class Gigarch(Model[GigarchOptions]):
+    name = "gigarch"
+    options_type = GigarchOptions
+
+    def default_series(self) -> str:
+        return "de.price"
+
+    def paper_preset(self, series_id: str) -> Preset:
+        return PRESET
+
+    def fit(self, context: Context, options: GigarchOptions) -> Estimate:
+        start = window_start(context.origin, context.start, options.window_days)
+        sample = native_sample(context.target, start, _FEWEST_DAYS)
+        clock = on_clock(context.target, sample)
+        sample = replace(sample, note=clock.note)
+        every = [Choice(*pair) for pair in product(get_args(Variant), get_args(Estimator))]
+        eligible = [
+            choice
+            for choice in every
+            if choice.method == options.method and options.variant in ("auto", choice.variant)
+        ]
+        candidates, failures = {}, {}
+        for choice in every if context.detail and options.compare else eligible:
+            try:
+                candidates[choice] = _candidate(clock, choice, context, options)
+            except (EstimationError, UnsuitableDataError) as error:
+                failures[choice] = error
+        if not (usable := {c: candidates[c] for c in eligible if c in candidates}):
+            raise failures[eligible[0]]
+        best = _lowest_rmse(usable) if options.variant == "auto" else eligible[0]
+
+        fits = []
+        for choice, candidate in candidates.items():
+            fit = describe(
+                candidate.found.fitted,
+                str(choice),
+                sample=sample,
+                transform=candidate.found.transform,
+                selected=choice == best,
+                detail=context.detail,
+            )
+            fit.message = "; ".join(filter(None, [fit.message, candidate.note]))
+            if context.detail and fit.selected:
+                tables.add_evidence(fit, candidate.found, clock)
+            if context.detail and candidate.holdout:
+                tables.add_holdout(fit, candidate.holdout, clock)
+            fits.append(fit)
+        fits += [Fit(str(choice), "failed", str(error)) for choice, error in failures.items()]
+        found = candidates[best].found
+        memory = {
+            str(choice): each.found.fitted.parameters.to_dict()
+            for choice, each in candidates.items()
+            if each.found.fitted.converged
+        }
+        state = State(found, sample.first_day, sample.last_day, options.bounds(sample.values))
+        return Estimate(fits, state, {found.transform.kind: memory})
+
+    def forecast(self, state: State, context: Context, options: GigarchOptions) -> Forecast:
+        data, fitted, transform = context.target, state.found.fitted, state.found.transform
+        recent = on_clock(data, continued_sample(data, state.first_day, state.last_day))
+        new = recent.values[recent.values.index > fitted.values.index[-1]]
+        fitted = fitted.absorb(pd.Series(transform.forward(new), new.index))
+        targets, local = native_targets(data, recent.stamps[-1], context.origin, context.horizon)
+        step = pd.Timedelta(days=1) / recent.per_day
+        places = ((local[-len(targets) :] - recent.values.index[-1]) // step).to_numpy() - 1
+
+        pairs = (options.paths if context.detail else options.backtest_paths) // 2
+        generator = context.generator(options.seed)
+        paths = fitted.simulate(places[-1] + 1, pairs, generator, mirrored=True)
+        with np.errstate(over="ignore"):
+            prices = transform.inverse(paths.take(places, axis=1))
+        floor, cap = options.bounds(recent.values)
+        np.clip(prices, min(floor, state.bounds[0]), max(cap, state.bounds[1]), out=prices)
+        if data.hourly is None:
+            return Forecast(summarise_paths(targets, prices))
+        return Forecast(_days_and_hours(targets, prices, context))
+
+
+def _candidate(
+    clock: ClockSample, choice: Choice, context: Context, options: GigarchOptions
+) -> _Candidate:
+    kind = Transform.choose(clock.values, options.transform).kind
+    start = context.memory.get(kind, {}).get(str(choice))
+    found = estimate(
+        clock.values, clock.per_day, choice, options, start, standard_errors=context.detail
+    )
+    if options.variant != "auto" and not (context.detail and options.compare):
+        return _Candidate(found, None, "")
+    needed = _FEWEST_DAYS + options.holdout_days
+    if len(clock.values) < needed * clock.per_day:
+        return _Candidate(found, None, f"no holdout, which needs {needed} days")
+    # Only the search's starting point has seen the days held out; its optimum has not.
+    start = found.fitted.parameters.to_dict()
+    try:
+        return _Candidate(
+            found, Holdout.run(clock.values, clock.per_day, choice, options, start), ""
+        )
+    except (EstimationError, UnsuitableDataError) as error:
+        return _Candidate(found, None, f"no holdout: {error}")
+
+
+def _lowest_rmse(candidates: dict[Choice, _Candidate]) -> Choice:
+    scores = {choice: each.holdout.rmse for choice, each in candidates.items() if each.holdout}
+    if not scores:
+        reason = next(iter(candidates.values())).note
+        raise UnsuitableDataError(f"the variants cannot be compared ({reason}); choose one")
+    return min(scores, key=scores.__getitem__)
+
+
+def _days_and_hours(hours: pd.DataFrame, prices: Floats, context: Context) -> pd.DataFrame:
+    """A day's price is the mean of its 23, 24 or 25 hours, path by path."""
+    _, first, counts = np.unique(hours["horizon"], return_index=True, return_counts=True)
+    days = daily_targets(context.origin, context.horizon)
+    kept = len(hours) if context.detail else counts[:BACKTEST_HOURLY_DAYS].sum()
+    parts = [
+        summarise_paths(days, np.add.reduceat(prices, first, axis=1) / counts),
+        summarise_paths(hours.iloc[:kept], prices[:, :kept]),
+    ]
+    return pd.concat(parts, ignore_index=True)
