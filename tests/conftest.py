@@ -48,6 +48,14 @@ def demo_home(once):
     return once("demo", build) / "demo"
 
 
+@pytest.fixture(scope="session")
+def imported_home(once, reference):
+    """A home with XM's files imported, and nothing fitted. Do not write."""
+    parts = ("price", "inflow", "demand", "reservoir.csv")
+    paths = [reference.ROOT / "xm" / part for part in parts]
+    return once("imported", lambda folder: caudal(folder, "import", *paths))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -48,10 +48,11 @@ def record_load(
     gaps: tuple[str, ...],
 ) -> Load:
     spec, load_id = batch.series, writer.next_id("loads", "load_id")
-    refusal = refusal or _conflict(spec, read_specs(writer.connection).get(spec.series_id))
+    simulated = payload.source == "simulated"
+    refusal = refusal or _conflict(writer, spec, simulated=simulated)
     merged = Merged()
     if not refusal and len(accepted):
-        _declare(writer, batch, simulated=payload.source == "simulated")
+        _declare(writer, batch, simulated=simulated)
         merged = merge(writer, spec, accepted, payload.source, load_id)
     if len(rejected):
         with writer.staged(rejected):
@@ -66,7 +67,11 @@ def record_load(
     return Load(spec.series_id, payload.location, merged, len(rejected), refusal, gaps)
 
 
-def _conflict(offered: SeriesSpec, stored: SeriesSpec | None) -> str | None:
+def _conflict(writer: Writer, offered: SeriesSpec, *, simulated: bool) -> str | None:
+    mixed = "SELECT 1 FROM series WHERE series_id = ? AND simulated <> ?"
+    if writer.execute(mixed, offered.series_id, simulated).fetchall():
+        return f"{offered.series_id} would mix real and simulated values. Use another CAUDAL_HOME"
+    stored = read_specs(writer.connection).get(offered.series_id)
     for field in ("unit", "timezone", "step") if stored else ():
         if getattr(offered, field) != getattr(stored, field):
             return (

@@ -86,6 +86,12 @@ def test_another_currency_never_enters_a_series(writer):
     assert column(writer, "SELECT value FROM observations") == [1.0]
 
 
+def test_real_values_never_join_simulated_ones(writer):
+    accept(writer, days([1.0]))
+    writer.execute("UPDATE series SET simulated = true")
+    assert "real and simulated" in accept(writer, days([2.0])).refusal
+
+
 def test_bad_rows_are_quarantined_once_and_good_ones_trace_to_their_bytes(writer):
     values = np.full(48, 2821.0)
     values[[3, 5]] = 0.0, -4.0
