@@ -12,19 +12,25 @@ from caudal.models.hydro.learners import Networks, Scaler, Trees, median_regress
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.hydro.spread import Spread
 
-P = dict(pen=60.0, pow=0.75, spen=300.0, spow=0.5, net={}, rounds=(120, 60))
 _BAND_STARTS = (0, 1, 2, 4, 8, 16)
 """Horizons in one band, counted from 0, share their outliers, their penalty and their scale."""
-_TREE_HORIZONS = (1, 2, 4, 7, 14)
+_PENALTY_DAYS, _SPREAD_PENALTY_DAYS = 100, 600
+"""Ridge penalties for day 1, as days of evidence. Later days overlap more, and so get more."""
+_NEAR_DAYS = 2
+_TREES = {1: 200, 2: 120, 4: 70, 7: 70, 14: 70}
+_LAST_TREES = 70
+_NEAR_TRAINING, _FAR_TRAINING = (500, 5.0), (300, 8.0)
 
 
 @dataclass(frozen=True)
 class Days:
+    """`coefficients` has one row per feature, the intercept first, and one column per horizon."""
+
     scaler: Scaler
     coefficients: Array
-    trees: Trees | None
-    networks: Networks | None
     uses_regression: bool
+    trees: Trees | None
+    networks: list[Networks]
     spreads: list[Spread]
 
     @classmethod
@@ -32,30 +38,32 @@ class Days:
         cls, history: History, origins: Origins, weights: Array, steps: int, options: HydroOptions
     ) -> Self:
         scaler = Scaler.fit(origins.columns)
-        x = scaler(origins.columns)
+        x, evidence = scaler(origins.columns), weights.sum()
         future = np.r_[history.level, np.full(steps, np.nan)]
         actual = future[origins.rows[:, None] + np.arange(1, steps + 1)]
-        targets = (actual - origins.baseline(history, steps)) / origins.unit[:, None]
+        targets = (actual - _baseline(history, origins, steps)) / origins.unit[:, None]
         coefficients, spreads = [], []
         for first, end in pairwise([*(start for start in _BAND_STARTS if start < steps), steps]):
-            # Targets further off overlap more, so that there is less to learn from.
-            slopes, errors = median_regression(
-                x, targets[:, first:end], weights, P["pen"] * end ** P["pow"] / weights.sum()
-            )
+            penalty = _PENALTY_DAYS * end**0.75 / evidence
+            slopes, errors = median_regression(x, targets[:, first:end], weights, penalty)
             coefficients.append(slopes)
-            spreads.append(
-                Spread.fit(x, errors, weights, P["spen"] * end ** P["spow"] / weights.sum())
-            )
-        trees = networks = None
+            spreads.append(Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * end / evidence))
+        trees, networks = None, []
         if "trees" in options.learners:
-            horizons = [*(horizon for horizon in _TREE_HORIZONS if horizon < steps), steps]
-            rounds = {horizon - 1: P["rounds"][horizon > 2] for horizon in horizons}
+            counts = {steps: _LAST_TREES} | _TREES
+            rounds = {
+                horizon - 1: counts[horizon] for horizon in sorted(counts) if horizon <= steps
+            }
             trees = Trees.fit(x, targets, weights, rounds, options.seed)
         if "networks" in options.learners:
-            emphasis = 1 / np.arange(1, steps + 1)
-            networks = Networks.fit(x, targets, weights, emphasis, options.seed, **P["net"])
+            near, far = np.hsplit(targets, [_NEAR_DAYS])
+            networks = [
+                Networks.fit(x, part, weights, *training, options.seed)
+                for part, training in ((near, _NEAR_TRAINING), (far, _FAR_TRAINING))
+                if part.size
+            ]
         regression = "regression" in options.learners
-        return cls(scaler, np.hstack(coefficients), trees, networks, regression, spreads)
+        return cls(scaler, np.hstack(coefficients), regression, trees, networks, spreads)
 
     @property
     def steps(self) -> int:
@@ -64,14 +72,23 @@ class Days:
     def medians(self, history: History, origins: Origins) -> Array:
         """By origin and horizon, on the model's scale."""
         x = self.scaler(origins.columns)
-        votes = [learner.predict(x) for learner in (self.trees, self.networks) if learner]
-        if self.uses_regression:
-            votes.append(x @ self.coefficients)
+        votes = [x @ self.coefficients] if self.uses_regression else []
+        if self.trees:
+            votes.append(self.trees.predict(x))
+        if self.networks:
+            votes.append(np.hstack([part.predict(x) for part in self.networks]))
         change = origins.unit[:, None] * np.mean(votes, axis=0)
-        return origins.baseline(history, self.steps) + change
+        return _baseline(history, origins, self.steps) + change
 
     def distances(self, origins: Origins) -> Array:
         """From the median, by origin, quantile and horizon."""
         x = self.scaler(origins.columns)
         standard = np.concatenate([spread(x) for spread in self.spreads], axis=2)
         return origins.unit[:, None, None] * standard
+
+
+def _baseline(history: History, origins: Origins, steps: int) -> Array:
+    """For the nearest days the features tell the effect of a rest day better than its average."""
+    baseline = origins.baseline(history, steps)
+    baseline[:, :_NEAR_DAYS] = history.level[origins.rows, None]
+    return baseline

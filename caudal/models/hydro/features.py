@@ -8,13 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from caudal.models.hydro.drivers import driver_columns
 from caudal.models.hydro.history import (
-    DRIVER_LEAD_DAYS,
+    DAYS_A_YEAR,
     HALF_DAY,
     REST_DAY,
+    WORKDAY,
     Array,
+    Columns,
     History,
     Rows,
+    fading,
+    trailing,
 )
 
 LOOKBACK_DAYS = 364
@@ -30,11 +35,10 @@ _BY_KIND = (
     "lag1", "lag2", "mean7", "shape_night", "shape_morning", "shape_evening", "shape_hour23",
     "shape_cheapest", "shape_dearest",
 )  # fmt: skip
+_BY_STATE = ("lag1", "median7", "mean28", "shape_hour23")
 _IDLENESS = np.array([0.0, 0.4, 1.0])
 _LEAST_UNIT = 1e-6
-_DAYS_A_YEAR = 365.25
-
-Columns = dict[str, Array]
+_TIE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -50,21 +54,16 @@ class Origins:
     day_effects: Array
     columns: Columns
 
+    def newest(self, count: int) -> "Origins":
+        last = slice(-count, None)
+        columns = {name: values[last] for name, values in self.columns.items()}
+        return Origins(self.rows[last], self.unit[last], self.day_effects[last], columns)
+
     def baseline(self, history: History, steps: int) -> Array:
         """The last level, moved to each coming day's kind: what the learners correct."""
         kinds = history.kinds[self.rows[:, None] + np.arange(steps + 1)]
         effects = np.take_along_axis(self.day_effects, kinds, axis=1)
         return history.level[self.rows, None] + effects[:, 1:] - effects[:, :1]
-
-
-def trailing(values: np.ndarray, rows: Rows, days: int) -> np.ndarray:
-    """For each row, its last `days` values, newest first. The first value stands for earlier."""
-    return values[np.maximum(rows[:, None] - np.arange(days), 0)]
-
-
-def fading(days: int, half_life: float) -> Array:
-    weights = 0.5 ** (np.arange(days) / half_life)
-    return weights / weights.sum()
 
 
 def describe_origins(history: History, rows: Rows) -> Origins:
@@ -77,17 +76,24 @@ def describe_origins(history: History, rows: Rows) -> Origins:
     unit = np.maximum(0.7 * moves[:, :91] @ fading(91, 14) + 0.3 * usual, _LEAST_UNIT)
 
     prices = _price_columns(adjusted, moves)
+    prices |= _like_day_columns(level, kinds, history.kinds[rows + 1])
     lowest = history.level
     if history.shape is not None:
-        prices |= _shape_columns(history.shape, rows)
+        prices |= _shape_columns(history.shape, rows) | _hour_columns(history.shape, level, rows)
         lowest = lowest + history.shape.min(axis=1)
     prices |= _calendar_steps(history, rows, effects, prices)
     # Near the year's cheapest hour a price can hardly fall, and water matters less.
     room = 1 - np.exp(trailing(lowest, rows, LOOKBACK_DAYS).min(axis=1) - level[:, 0])
     columns = {name: values / unit for name, values in prices.items()}
     columns |= {"room": room, "turbulence": np.log(unit / np.maximum(usual, _LEAST_UNIT))}
+    for name in _BY_STATE:
+        if name in columns:
+            columns[f"{name}_by_turbulence"] = columns["turbulence"] * columns[name]
+            columns[f"{name}_by_room"] = room * columns[name]
+    if history.shape is not None:
+        columns |= _hour_shares(history.shape, level, rows)
     columns |= _calendar_columns(history, rows)
-    columns |= _driver_columns(history, rows + DRIVER_LEAD_DAYS, room)
+    columns |= driver_columns(history, rows, room)
     return Origins(rows, unit, effects, columns)
 
 
@@ -114,6 +120,17 @@ def _price_columns(adjusted: Array, moves: Array) -> Columns:
     return columns | {"move1": moves[:, 0], "move7": moves[:, :7].mean(axis=1)}
 
 
+def _like_day_columns(level: Array, kinds: Rows, tomorrow: Rows) -> Columns:
+    """Past days as they were priced, with no allowance for their kind."""
+    past, each = level[:, :36] - level[:, :1], np.arange(len(level))
+    columns = {f"raw_lag{lag}": past[:, lag] for lag in (1, 2, 6, 7)}
+    return columns | {
+        "usual_step": np.median(past[:, 6::7] - past[:, 7::7], axis=1),
+        "last_like_day": past[each, np.argmax(kinds[:, :36] == tomorrow[:, None], axis=1)],
+        "last_workday": past[each, np.argmax(kinds[:, :36] == WORKDAY, axis=1)],
+    }
+
+
 def _shape_columns(shape: Array, rows: Rows) -> Columns:
     week = trailing(shape, rows, 7)
     parts = {name: week[:, :, hours].mean(axis=2) for name, hours in _BLOCKS.items()}
@@ -130,6 +147,31 @@ def _shape_columns(shape: Array, rows: Rows) -> Columns:
     return columns
 
 
+def _hour_columns(shape: Array, level: Array, rows: Rows) -> Columns:
+    """Hourly prices are plants' offers, so their ranks trace the supply curve round today's."""
+    week = trailing(shape, rows, 7) + (level[:, :7] - level[:, :1])[:, :, None]
+    today, ranked = np.sort(week[:, 0]), np.sort(week.reshape(len(rows), -1))
+    change = week[:, 0] - week[:, 1]
+    columns = {f"rank{rank}": today[:, rank] for rank in (3, 6, 17, 20)}
+    columns |= {f"week_rank{rank}": ranked[:, rank] for rank in (17, 42, 84, 125, 150)}
+    return columns | {
+        "rank_spread": today[:, 17] - today[:, 6],
+        "change_median": np.median(change, axis=1),
+        "change_early": change[:, :8].mean(axis=1) - change.mean(axis=1),
+        "change_late": change[:, 18:].mean(axis=1) - change.mean(axis=1),
+    }
+
+
+def _hour_shares(shape: Array, level: Array, rows: Rows) -> Columns:
+    today = shape[rows]
+    change = today - shape[np.maximum(rows - 1, 0)] + level[:, :1] - level[:, 1:2]
+    return {
+        "hours_tied": (np.diff(np.sort(today)) < _TIE).mean(axis=1),
+        "hours_below_mean": (today < -_TIE).mean(axis=1),
+        "hours_rising": (change > _TIE).mean(axis=1) - (change < -_TIE).mean(axis=1),
+    }
+
+
 def _calendar_steps(history: History, rows: Rows, effects: Array, prices: Columns) -> Columns:
     """Prices say something else on a rest day, and about one: it is priced more like the night."""
     today, tomorrow = history.kinds[rows], history.kinds[rows + 1]
@@ -144,7 +186,7 @@ def _calendar_steps(history: History, rows: Rows, effects: Array, prices: Column
 
 def _calendar_columns(history: History, rows: Rows) -> Columns:
     days = history.days[rows]
-    weekday, angle = days.dayofweek.to_numpy(), 2 * np.pi * days.dayofyear.to_numpy() / _DAYS_A_YEAR
+    weekday, angle = days.dayofweek.to_numpy(), 2 * np.pi * days.dayofyear.to_numpy() / DAYS_A_YEAR
     flags = {f"weekday{day}": weekday == day for day in range(7)}
     for step in range(-1, CALENDAR_DAYS + 1):
         kinds = history.kinds[np.maximum(rows + step, 0)]
@@ -156,62 +198,3 @@ def _calendar_columns(history: History, rows: Rows) -> Columns:
         columns[f"year_sin{cycles}"] = np.sin(cycles * angle)
         columns[f"year_cos{cycles}"] = np.cos(cycles * angle)
     return columns
-
-
-def _driver_columns(history: History, rows: Rows, room: Array) -> Columns:
-    columns: Columns = {}
-    drivers = history.drivers
-    if "inflow" in drivers:
-        columns |= _inflow_columns(drivers["inflow"], rows)
-        for name in ("change1", "surge1", "surge7", "anomaly7", "season45"):
-            columns[f"inflow_{name}_by_room"] = room * columns[f"inflow_{name}"]
-    if "reservoir" in drivers:
-        columns |= _reservoir_columns(drivers["reservoir"], rows)
-        columns["reservoir_anomaly_change7_by_room"] = room * columns["reservoir_anomaly_change7"]
-    if "demand" in drivers:
-        demand = trailing(drivers["demand"], rows, 28)
-        columns["demand_change7"] = demand[:, 0] - demand[:, 7]
-        columns["demand_surge7"] = demand[:, :7].mean(axis=1) - demand.mean(axis=1)
-    if "enso" in drivers:
-        columns["enso"] = drivers["enso"][rows]
-        columns["enso_change"] = drivers["enso"][rows] - drivers["enso"][rows - 61]
-    return columns
-
-
-def _inflow_columns(inflow: Array, rows: Rows) -> Columns:
-    normal = _climate_normal(inflow, years=8)
-    past = trailing(inflow, rows, 91)
-    anomaly = past - trailing(normal, rows, 91)
-    mean = {days: past[:, :days].mean(axis=1) for days in (3, 7, 14, 28)}
-    columns = {
-        "change1": past[:, 0] - past[:, 1],
-        "change2": past[:, 1] - past[:, 2],
-        "surge1": past[:, 0] - mean[7],
-        "surge3": mean[3] - mean[14],
-        "surge7": mean[7] - mean[28],
-    }
-    columns |= {f"anomaly{days}": anomaly[:, :days].mean(axis=1) for days in (1, 7, 28, 91)}
-    columns |= {f"season{days}": normal[rows + days] - normal[rows] for days in (14, 45)}
-    return {f"inflow_{name}": values for name, values in columns.items()}
-
-
-def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
-    anomaly = volume - _climate_normal(volume, years=5)[: len(volume)]
-    fullest = np.fmax.reduce(volume[rows[:, None] - np.arange(0, 1096, 7)], axis=1)
-    columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
-    columns |= {f"change{days}": volume[rows] - volume[rows - days] for days in (1, 7, 28)}
-    columns |= {f"anomaly_change{days}": anomaly[rows] - anomaly[rows - days] for days in (7, 28)}
-    return {f"reservoir_{name}": values for name, values in columns.items()}
-
-
-def _climate_normal(values: Array, years: int) -> Array:
-    """The mean over the same month of earlier years. It is known 60 days past the last row."""
-    known = np.isfinite(values)
-    month = np.ones(31)
-    sums = np.convolve(np.where(known, values, 0), month, "same")
-    counts = np.convolve(known, month, "same")
-    totals = np.zeros((2, len(values) + 60))
-    for year in range(1, years + 1):
-        shift = round(year * _DAYS_A_YEAR)
-        totals[:, shift:] += np.stack([sums, counts])[:, : totals.shape[1] - shift]
-    return totals[0] / np.where(totals[1] > 0, totals[1], np.nan)

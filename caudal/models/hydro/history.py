@@ -15,9 +15,11 @@ from caudal.models.sample import LONGEST_BRIDGED_DAYS, Sample
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
+Columns = dict[str, Array]
 
 DRIVERS = ("inflow", "reservoir", "demand", "enso")
 WORKDAY, HALF_DAY, REST_DAY = DAY_KINDS = range(3)
+DAYS_A_YEAR = 365.25
 DRIVER_LEAD_DAYS = 9 * 366
 """Drivers start this long before the prices, so that the first day has a climate normal."""
 
@@ -40,6 +42,20 @@ class History:
     level: Array
     shape: Array | None
     drivers: dict[str, Array]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (*(() if self.shape is None else ("hours",)), *self.drivers)
+
+
+def trailing(values: np.ndarray, rows: Rows, days: int) -> np.ndarray:
+    """For each row, its last `days` values, newest first. The first value stands for earlier."""
+    return values[np.maximum(rows[:, None] - np.arange(days), 0)]
+
+
+def fading(days: int, half_life: float) -> Array:
+    weights = 0.5 ** (np.arange(days) / half_life)
+    return weights / weights.sum()
 
 
 def choose_transform(sample: Sample, data: SeriesData) -> Transform:
@@ -77,14 +93,20 @@ def read_history(
         and (data := context.find(role))
         and data.spec.series_id != context.series_id
     }
+    drivers = {role: values for role, values in drivers.items() if np.isfinite(values).any()}
     return History(days, _day_kinds(days, context.market.holidays), level, shape, drivers)
 
 
 def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Rows:
     weekday = days.dayofweek.to_numpy()
     year_end = (days.month == 12) & (days.day >= 24) & (country is not None)
-    kinds = np.where((weekday == 5) | year_end, HALF_DAY, WORKDAY)
-    return np.where((weekday == 6) | is_holiday(days, country), REST_DAY, kinds)
+    wider = is_holiday(
+        pd.date_range(days[0] - pd.Timedelta(days=1), periods=len(days) + 2), country
+    )
+    after, holiday, eve = wider[:-2], wider[1:-1], wider[2:]
+    bridge = (eve & (weekday == 0)) | (after & (weekday == 4))
+    kinds = np.where((weekday == 5) | year_end | bridge, HALF_DAY, WORKDAY)
+    return np.where((weekday == 6) | holiday, REST_DAY, kinds)
 
 
 def _shape(
@@ -105,12 +127,12 @@ def _shape(
 
 def _driver(data: SeriesData, grid: NDArray[np.datetime64]) -> Array:
     """The newest value known on each day, unless it is stale. Quantities are in logs."""
-    known_on, values = data.values.index, data.values.to_numpy(dtype=float)
+    dates = data.values.index.to_numpy().astype("datetime64[D]")
+    values = data.values.to_numpy(dtype=float)
     stale_after = LONGEST_BRIDGED_DAYS
     if data.spec.step == "month":
-        lag = pd.Timedelta(days=data.spec.publication_lag_days)
-        known_on, stale_after = known_on + pd.offsets.MonthEnd(0) + lag, _STALE_MONTHLY_DAYS
-    dates = known_on.to_numpy().astype("datetime64[D]")
+        month_ends = (dates.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+        dates, stale_after = month_ends + data.spec.publication_lag_days, _STALE_MONTHLY_DAYS
     newest = dates.searchsorted(grid, side="right") - 1
     fresh = (newest >= 0) & (grid - dates[newest] <= np.timedelta64(stale_after, "D"))
     if data.spec.kind != "climate":

@@ -1,30 +1,37 @@
-"""The 24 clock hours of one coming day, predicted together."""
+"""The 24 clock hours of each of the next few days."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from caudal.models.hydro.features import Columns, Origins, fading, trailing
-from caudal.models.hydro.history import DAY_KINDS, Array, History
+from caudal.estimation.transform import Transform
+from caudal.models.hydro.features import Origins
+from caudal.models.hydro.history import DAY_KINDS, Array, Columns, History, fading, trailing
 from caudal.models.hydro.learners import Networks, Scaler, median_regression
-from caudal.models.hydro.spread import Spread
+from caudal.models.hydro.spread import MIDDLE, Spread
 
-P = dict(pen=60.0, spen=300.0, net={}, mix=0.5, hl=14)
-_PROFILE_DAYS = 70
+_TRAINING_DAYS = 2191
+_PROFILE_DAYS, _PROFILE_HALF_LIFE = 70, 14
+_PENALTY_DAYS, _SPREAD_PENALTY_DAYS, _SHARED_PENALTY_HOURS = 300, 1500, 10
+_TRAINING = (300, 5.0)
 
 
 @dataclass(frozen=True)
 class Profiles:
     """What the hours have lately looked like, at each origin.
 
+    shapes   by origin, days back and hour
     usual    by origin, kind of day and hour: a fading mean of the shapes of such days
-    columns  the daily features, and how the newest shapes depart from the usual
+    odd      by origin, hour and span (today, yesterday, the week): departures from the usual
+    medians  by origin, hour and span (3, 7, 14 days): median shapes
     """
 
     origins: Origins
+    shapes: Array
     usual: Array
-    columns: Columns
+    odd: Array
+    medians: Array
 
     @classmethod
     def describe(cls, history: History, origins: Origins) -> Self:
@@ -33,34 +40,40 @@ class Profiles:
         kinds = trailing(history.kinds, origins.rows, _PROFILE_DAYS)
         # Other kinds of day count a little, for a sample that has not yet seen this one.
         alike = (kinds[:, None, :] == np.array(DAY_KINDS)[:, None]) + 1e-3
-        weights = alike * fading(_PROFILE_DAYS, P["hl"])
+        weights = alike * fading(_PROFILE_DAYS, _PROFILE_HALF_LIFE)
         usual = weights @ shapes / weights.sum(axis=2, keepdims=True)
-        odd = shapes[:, :7] - np.take_along_axis(usual, kinds[:, :7, None], axis=1)
-        parts = {"today": odd[:, 0], "yesterday": odd[:, 1], "week": odd.mean(axis=1)}
-        columns = dict(origins.columns)
-        for name, part in parts.items():
-            columns |= _by_hour(name, part, origins)
-        return cls(origins, usual, columns)
+        week = shapes[:, :7] - np.take_along_axis(usual, kinds[:, :7, None], axis=1)
+        odd = np.stack([week[:, 0], week[:, 1], week.mean(axis=1)], axis=2)
+        medians = np.stack([np.median(shapes[:, :days], axis=1) for days in (3, 7, 14)], axis=2)
+        return cls(origins, shapes, usual, odd, medians)
 
-    def towards(self, history: History, step: int) -> tuple[Array, Columns]:
-        """The baseline for the day `step` ahead, and the features that correct it."""
-        origins = self.origins
-        usual = self.usual[np.arange(len(origins.rows)), history.kinds[origins.rows + step]]
-        baseline = origins.baseline(history, step)[:, -1:] + usual
-        return baseline, self.columns | _by_hour("usual", usual, origins)
-
-
-def _by_hour(name: str, values: Array, origins: Origins) -> Columns:
-    scaled = values / origins.unit[:, None]
-    return {f"{name}{hour}": scaled[:, hour] for hour in range(24)}
+    def towards(self, history: History, step: int) -> tuple[Array, Array, Columns]:
+        """For the day `step` ahead: a baseline, each hour's own features, and the day's."""
+        origins, unit = self.origins, self.origins.unit[:, None, None]
+        kind = history.kinds[origins.rows + step]
+        usual = self.usual[np.arange(len(kind)), kind]
+        same_kind = (kind == history.kinds[origins.rows])[:, None]
+        same_weekday = self.shapes[:, 7 - step : 28 : 7]
+        others = np.dstack([same_weekday[:, 0], same_weekday.mean(axis=1), self.medians])
+        parts = [self.odd, usual, same_kind * self.odd[:, :, 0], others - usual[:, :, None]]
+        own = np.dstack(parts) / unit
+        columns = {
+            f"{name}{hour}": own[:, hour, i]
+            for i, name in enumerate(("today", "yesterday", "week", "usual"))
+            for hour in range(24)
+        }
+        return origins.baseline(history, step)[:, -1:] + usual, own, origins.columns | columns
 
 
 @dataclass(frozen=True)
 class Hours:
+    """Slopes on an hour's own past, shared by all hours; then a correction for each hour."""
+
     step: int
+    shared: Array
     scaler: Scaler
     coefficients: Array
-    networks: Networks
+    networks: Networks | None
     spread: Spread
 
     @classmethod
@@ -68,23 +81,48 @@ class Hours:
         cls, history: History, profiles: Profiles, weights: Array, step: int, seed: int
     ) -> Self:
         assert history.shape is not None
-        origins = profiles.origins
-        baseline, columns = profiles.towards(history, step)
+        origins, evidence = profiles.origins, weights.sum()
+        baseline, own, columns = profiles.towards(history, step)
         future = np.r_[history.level[:, None] + history.shape, np.full((step, 24), np.nan)]
         targets = (future[origins.rows + step] - baseline) / origins.unit[:, None]
+        shared, _ = median_regression(
+            own.reshape(targets.size, -1),
+            (targets - targets.mean(axis=1, keepdims=True)).reshape(-1, 1),
+            np.repeat(weights, 24),
+            _SHARED_PENALTY_HOURS / (24 * evidence),
+        )
+        targets -= own @ shared[:, 0]
         scaler = Scaler.fit(columns)
         x = scaler(columns)
-        coefficients, errors = median_regression(
-            x, targets, weights, P["pen"] * step / weights.sum()
-        )
-        networks = Networks.fit(x, targets, weights, np.ones(24), seed, **P["net"])
-        spread = Spread.fit(x, errors, weights, P["spen"] * step / weights.sum())
-        return cls(step, scaler, coefficients, networks, spread)
+        slopes, errors = median_regression(x, targets, weights, _PENALTY_DAYS * step / evidence)
+        spread = Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * step / evidence)
+        # Beyond the first day, networks cost more than they add.
+        networks = Networks.fit(x, targets, weights, *_TRAINING, seed) if step == 1 else None
+        return cls(step, shared[:, 0], scaler, slopes, networks, spread)
 
     def quantiles(self, history: History, profiles: Profiles) -> Array:
         """By origin, quantile and clock hour, on the model's scale."""
-        baseline, columns = profiles.towards(history, self.step)
+        baseline, own, columns = profiles.towards(history, self.step)
         x = self.scaler(columns)
-        change = (1 - P["mix"]) * x @ self.coefficients + P["mix"] * self.networks.predict(x)
+        correction = x @ self.coefficients
+        if self.networks:
+            correction = (correction + self.networks.predict(x)) / 2
+        change = own @ self.shared + correction
         unit = profiles.origins.unit[:, None, None]
         return baseline[:, None] + unit * (change[:, None] + self.spread(x))
+
+
+def fit_hours(
+    history: History, origins: Origins, weights: Array, days: int, seed: int
+) -> list[Hours]:
+    if history.shape is None or not days:
+        return []
+    profiles = Profiles.describe(history, origins.newest(_TRAINING_DAYS))
+    recent = weights[-_TRAINING_DAYS:]
+    return [Hours.fit(history, profiles, recent, step, seed) for step in range(1, days + 1)]
+
+
+def reconciled(quantiles: Array, daily_median: float, transform: Transform) -> Array:
+    """One day's hours, moved half way to agreeing with the forecast of their mean."""
+    implied = transform.forward(transform.inverse(quantiles[MIDDLE]).mean())
+    return quantiles + (daily_median - implied) / 2

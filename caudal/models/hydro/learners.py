@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import solve
 
 from caudal.models.hydro.history import Array
 
 _CLIP = 3.0
 _FOLDS = 5
-_REWEIGHTINGS = 4
-_SMOOTHING = 0.2
+_REWEIGHTINGS = 5
+_SMOOTHING = 0.1
 """Absolute loss turns quadratic within this share of the mean absolute target."""
+_NETWORKS, _WIDTH, _BATCH, _PACE = 4, 32, 128, 4e-3
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Scaler:
         kept = {name: x for name, x in known.items() if len(x) and x.std() > 1e-9}
         centre = np.array([values.mean() for values in kept.values()])
         spread = np.array([values.std() for values in kept.values()])
-        is_flag = np.array([np.isin(values, (0, 1)).all() for values in kept.values()])
+        is_flag = np.array([((values == 0) | (values == 1)).all() for values in kept.values()])
         return cls(tuple(kept), centre, spread, np.where(is_flag, np.inf, _CLIP))
 
     def __call__(self, columns: Mapping[str, Array]) -> Array:
@@ -84,13 +84,13 @@ def median_regression(
     return coefficients, held_out
 
 
-def target_sizes(targets: Array) -> Array:
+def _target_sizes(targets: Array) -> Array:
     return np.maximum(np.nanmean(np.abs(targets), axis=0), 1e-12)
 
 
-TREE = {
-    "objective": "huber", "alpha": 0.3, "learning_rate": 0.15, "num_leaves": 15,
-    "min_data_in_leaf": 40, "feature_fraction": 0.25, "extra_trees": True, "max_bin": 31,
+_TREE = {
+    "objective": "huber", "alpha": 0.25, "learning_rate": 0.12, "num_leaves": 15,
+    "min_data_in_leaf": 30, "feature_fraction": 0.25, "extra_trees": True, "max_bin": 31,
     "boost_from_average": False, "num_threads": 1, "deterministic": True, "force_col_wise": True,
     "verbose": -1,
 }  # fmt: skip
@@ -111,7 +111,7 @@ class Trees:
         """`rounds` gives the number of trees for each anchor column."""
         import lightgbm
 
-        sizes, settings = target_sizes(targets), TREE | {"seed": seed}
+        sizes, settings = _target_sizes(targets), _TREE | {"seed": seed}
         data = lightgbm.Dataset(features, np.zeros(len(features)), params=settings).construct()
         boosters = []
         for column, count in rounds.items():
@@ -137,45 +137,32 @@ class Networks:
 
     @classmethod
     def fit(
-        cls,
-        features,
-        targets,
-        weights,
-        emphasis,
-        seed,
-        count=4,
-        width=32,
-        steps=300,
-        batch=128,
-        rate=4e-3,
-        decay=2.0,
+        cls, features: Array, targets: Array, weights: Array, steps: int, decay: float, seed: int
     ) -> Self:
+        """`steps` batches are drawn in proportion to `weights`; `decay` is AdamW's weight decay."""
         generator = np.random.default_rng(seed)
-        sizes = target_sizes(targets)
+        sizes, counted = _target_sizes(targets), np.isfinite(targets).astype(np.float32)
         x, y = features.astype(np.float32), np.nan_to_num(targets / sizes).astype(np.float32)
-        counted = (np.isfinite(targets) * emphasis).astype(np.float32)
-        shapes = (count, x.shape[1], width), (count, width, y.shape[1])
-        spreads = 0.5 / np.sqrt(x.shape[1]), 0.05
         layers = [
-            generator.normal(0, s, shape).astype(np.float32)
-            for s, shape in zip(spreads, shapes, strict=True)
+            generator.normal(0, spread, (_NETWORKS, *shape)).astype(np.float32)
+            for spread, shape in (
+                (0.5 / np.sqrt(x.shape[1]), (x.shape[1], _WIDTH)),
+                (0.05, (_WIDTH, y.shape[1])),
+            )
         ]
-        momenta = [np.zeros_like(layer) for layer in layers]
-        squares = [np.zeros_like(layer) for layer in layers]
-        batches = generator.choice(len(x), (steps, count, batch), p=weights / weights.sum())
+        momenta, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
+        batches = generator.choice(len(x), (steps, _NETWORKS, _BATCH), p=weights / weights.sum())
         for step, rows in enumerate(batches):
             inputs = x[rows]
             active = np.maximum(inputs @ layers[0], 0)
             slope = np.clip((active @ layers[1] - y[rows]) / _SMOOTHING, -1, 1) * counted[rows]
             gradients = inputs.mT @ (slope @ layers[1].mT * (active > 0)), active.mT @ slope
-            pace = rate * (1 - step / steps)
-            for layer, momentum, square, gradient in zip(
-                layers, momenta, squares, gradients, strict=True
-            ):
-                momentum += 0.1 * (gradient - momentum)
-                square += 0.01 * (gradient**2 - square)
-                layer *= 1 - pace * decay
-                layer -= pace * momentum / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-8)
+            pace, settled = _PACE * (1 - step / steps), 1 - 0.99 ** (step + 1)
+            for i, gradient in enumerate(gradients):
+                momenta[i] += 0.1 * (gradient - momenta[i])
+                squares[i] += 0.01 * (gradient**2 - squares[i])
+                layers[i] *= 1 - pace * decay
+                layers[i] -= pace * momenta[i] / (np.sqrt(squares[i] / settled) + 1e-8)
         return cls(layers[0], layers[1], sizes)
 
     def predict(self, features: Array) -> Array:

@@ -11,10 +11,11 @@ from caudal.estimation.transform import Transform
 from caudal.models.context import Context
 from caudal.models.hydro.days import Days
 from caudal.models.hydro.features import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
-from caudal.models.hydro.history import Array, choose_transform, read_history
-from caudal.models.hydro.hours import Hours, Profiles
+from caudal.models.hydro.history import DRIVERS, History, choose_transform, read_history
+from caudal.models.hydro.hours import Hours, Profiles, fit_hours, reconciled
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.hydro.spread import quantile_mean
+from caudal.models.hydro.tables import detail_rows, parameter_rows
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.sample import daily_sample, window_start
@@ -48,45 +49,63 @@ class Hydro(Model[HydroOptions]):
         origins = describe_origins(history, np.arange(_WARM_UP_DAYS, len(history.level) - 1))
         weights = 0.5 ** ((origins.rows[-1] - origins.rows) / options.half_life_days)
         days = Days.fit(history, origins, weights, steps, options)
-        hours = []
-        if history.shape is not None:
-            profiles = Profiles.describe(history, origins)
-            hours = [
-                Hours.fit(history, profiles, weights, step, options.seed)
-                for step in range(1, min(options.hourly_days, steps) + 1)
-            ]
-        inputs = (*(["hours"] if history.shape is not None else []), *history.drivers)
+        hours = fit_hours(history, origins, weights, min(options.hourly_days, steps), options.seed)
+        tables = {"parameters": parameter_rows(history, days)}
+        if context.detail:
+            tables |= detail_rows(history, origins, days)
         fit = Fit(
-            "+".join(["days", "calendar", *inputs]),
-            message=sample.note,
+            "+".join(["days", "calendar", *history.inputs]),
+            message="; ".join(
+                filter(None, [sample.note, *_input_notes(context, history, options)])
+            ),
             selected=True,
             sample_start=sample.first_day,
             sample_end=sample.last_day,
             n_obs=len(sample.values),
             transform=str(transform),
+            tables=tables,
         )
         bounds = options.bounds(sample.values if data.hourly is None else data.hourly["value"])
-        return Estimate([fit], State(sample.first_day, transform, inputs, bounds, days, hours))
+        return Estimate(
+            [fit], State(sample.first_day, transform, history.inputs, bounds, days, hours)
+        )
 
     def forecast(self, state: State, context: Context, options: HydroOptions) -> Forecast:
         start = max(state.first_day, context.origin - timedelta(days=LOOKBACK_DAYS + 7))
-        sample = daily_sample(context.target, start, _WARM_UP_DAYS)
+        data = context.target
+        sample = daily_sample(data, start, _WARM_UP_DAYS)
         if sample.last_day != context.origin:
             raise UnsuitableDataError(f"{context.series_id} has no value for {context.origin}")
         ahead = max(state.days.steps, CALENDAR_DAYS)
         history = read_history(context, sample, state.transform, state.inputs, ahead)
         origins = describe_origins(history, np.array([len(history.level) - 1]))
-        daily = state.days.medians(history, origins) + state.days.distances(origins)[0]
-        frames = [_levels(daily_targets(context.origin, state.days.steps), daily, state)]
+        medians = state.days.medians(history, origins)[0]
+        scaled = medians + state.days.distances(origins)[0]
+        targets = daily_targets(context.origin, state.days.steps)
         if state.hours:
             profiles = Profiles.describe(history, origins)
-            clock = np.hstack([hours.quantiles(history, profiles)[0] for hours in state.hours])
-            targets = hourly_targets(context.origin, len(state.hours), context.target.spec.timezone)
-            cells = 24 * (targets["horizon"].to_numpy() - 1) + targets["hour"].to_numpy()
-            frames.append(_levels(targets, clock[:, cells], state))
-        return Forecast(pd.concat(frames, ignore_index=True))
+            clock = np.hstack(
+                [
+                    reconciled(hours.quantiles(history, profiles)[0], median, state.transform)
+                    for hours, median in zip(state.hours, medians, strict=False)
+                ]
+            )
+            hourly = hourly_targets(context.origin, len(state.hours), data.spec.timezone)
+            cells = 24 * (hourly["horizon"].to_numpy() - 1) + hourly["hour"].to_numpy()
+            scaled = np.hstack([scaled, clock[:, cells]])
+            targets = pd.concat([targets, hourly], ignore_index=True)
+        quantiles = np.clip(state.transform.inverse(scaled), *state.bounds)
+        return Forecast(with_distribution(targets, quantile_mean(quantiles), quantiles))
 
 
-def _levels(targets: pd.DataFrame, scaled: Array, state: State) -> pd.DataFrame:
-    quantiles = np.clip(state.transform.inverse(scaled), *state.bounds)
-    return with_distribution(targets, quantile_mean(quantiles), quantiles)
+def _input_notes(context: Context, history: History, options: HydroOptions) -> list[str]:
+    """Inputs that the market names and the forecast must do without."""
+    named = [role for role in DRIVERS if role in options.inputs and role in context.market.roles]
+    absent = [
+        r
+        for r in named
+        if r not in history.drivers and context.market.roles[r] != context.series_id
+    ]
+    stale = [role for role, values in history.drivers.items() if np.isnan(values[-1])]
+    notes = {"no data for {}": absent, "no recent {}, so taken as average": stale}
+    return [note.format(", ".join(roles)) for note, roles in notes.items() if roles]

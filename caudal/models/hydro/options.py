@@ -12,7 +12,7 @@ Learner = Literal["regression", "trees", "networks"]
 
 
 class HydroOptions(SimulationOptions):
-    window_days: int | None = Field(6575, ge=150)
+    window_days: int | None = Field(5479, ge=150)
     """Null fits on all the history."""
     half_life_days: float = Field(1826, ge=30)
     """A day this old counts half as much as the newest."""

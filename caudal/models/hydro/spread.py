@@ -11,7 +11,9 @@ from caudal.models.hydro.learners import ridge_penalty
 from caudal.models.results import QUANTILES
 
 LEVELS = np.array(list(QUANTILES.values()))
-_MIDDLE = len(LEVELS) // 2
+MIDDLE = len(LEVELS) // 2
+_SCORES = ndtri((np.arange(1000) + 0.5) / 1000)
+_MEAN_WEIGHTS = np.array([np.interp(_SCORES, ndtri(LEVELS), u).mean() for u in np.eye(len(LEVELS))])
 _NEWTON_STEPS = 5
 _WIDEST = 1.5
 """The features may scale a side by at most the exponential of this, either way."""
@@ -47,7 +49,7 @@ class Spread:
     def __call__(self, features: Array) -> Array:
         """Distances from the median, by row, quantile and target."""
         scales = _scales(features, self.slopes)[:, (LEVELS > 0.5).astype(int)]
-        return scales[:, :, None] * (self.offsets - self.offsets[_MIDDLE])
+        return scales[:, :, None] * (self.offsets - self.offsets[MIDDLE])
 
 
 def _scales(features: Array, slopes: Array) -> Array:
@@ -58,7 +60,8 @@ def _log_scale(x: Array, sizes: Array, side: Array, weights: Array, penalty: flo
     """A ridge-penalised gamma regression of the errors on one side, by Fisher scoring."""
     share, total = weights * side.mean(axis=1), weights * (side * sizes).mean(axis=1)
     ridge = ridge_penalty(x.shape[1], penalty)
-    step = np.linalg.inv((x.T * share) @ x + ridge)
+    rooted = x * np.sqrt(share)[:, None]
+    step = np.linalg.inv(rooted.T @ rooted + ridge)
     slopes = np.zeros(x.shape[1])
     for _ in range(_NEWTON_STEPS):
         scale = _scales(x, slopes)
@@ -72,6 +75,4 @@ def _weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
 
 def quantile_mean(quantiles: Array) -> Array:
     """The mean when quantiles are joined by straight lines in normal scores, and flat outside."""
-    scores = ndtri((np.arange(1000) + 0.5) / 1000)
-    units = np.eye(len(LEVELS))
-    return np.array([np.interp(scores, ndtri(LEVELS), unit).mean() for unit in units]) @ quantiles
+    return _MEAN_WEIGHTS @ quantiles

@@ -1,0 +1,72 @@
+"""Features from water, demand and ENSO. Anomalies are against the same season of earlier years."""
+
+import numpy as np
+
+from caudal.models.hydro.history import (
+    DAYS_A_YEAR,
+    DRIVER_LEAD_DAYS,
+    Array,
+    Columns,
+    History,
+    Rows,
+    trailing,
+)
+
+
+def driver_columns(history: History, rows: Rows, room: Array) -> Columns:
+    columns: Columns = {}
+    drivers, rows = history.drivers, rows + DRIVER_LEAD_DAYS
+    if "inflow" in drivers:
+        columns |= _inflow_columns(drivers["inflow"], rows)
+        for name in ("change1", "surge1", "surge7", "anomaly7", "season45"):
+            columns[f"inflow_{name}_by_room"] = room * columns[f"inflow_{name}"]
+    if "reservoir" in drivers:
+        columns |= _reservoir_columns(drivers["reservoir"], rows)
+        columns["reservoir_anomaly_change7_by_room"] = room * columns["reservoir_anomaly_change7"]
+    if "demand" in drivers:
+        demand = trailing(drivers["demand"], rows, 28)
+        columns["demand_change7"] = demand[:, 0] - demand[:, 7]
+        columns["demand_surge7"] = demand[:, :7].mean(axis=1) - demand.mean(axis=1)
+    if "enso" in drivers:
+        columns["enso"] = drivers["enso"][rows]
+        columns["enso_change"] = drivers["enso"][rows] - drivers["enso"][rows - 61]
+    return columns
+
+
+def _inflow_columns(inflow: Array, rows: Rows) -> Columns:
+    normal = _climate_normal(inflow, years=8)
+    past = trailing(inflow, rows, 91)
+    anomaly = past - trailing(normal, rows, 91)
+    mean = {days: past[:, :days].mean(axis=1) for days in (3, 7, 14, 28)}
+    columns = {
+        "change1": past[:, 0] - past[:, 1],
+        "change2": past[:, 1] - past[:, 2],
+        "surge1": past[:, 0] - mean[7],
+        "surge3": mean[3] - mean[14],
+        "surge7": mean[7] - mean[28],
+    }
+    columns |= {f"anomaly{days}": anomaly[:, :days].mean(axis=1) for days in (1, 7, 28, 91)}
+    columns |= {f"season{days}": normal[rows + days] - normal[rows] for days in (14, 45)}
+    return {f"inflow_{name}": values for name, values in columns.items()}
+
+
+def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
+    anomaly = volume - _climate_normal(volume, years=5)[: len(volume)]
+    fullest = np.fmax.reduce(volume[rows[:, None] - np.arange(0, 1096, 7)], axis=1)
+    columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
+    columns |= {f"change{days}": volume[rows] - volume[rows - days] for days in (1, 7, 28)}
+    columns |= {f"anomaly_change{days}": anomaly[rows] - anomaly[rows - days] for days in (7, 28)}
+    return {f"reservoir_{name}": values for name, values in columns.items()}
+
+
+def _climate_normal(values: Array, years: int) -> Array:
+    """The mean over the same month of earlier years. It is known 60 days past the last row."""
+    known = np.isfinite(values)
+    month = np.ones(31)
+    sums = np.convolve(np.where(known, values, 0), month, "same")
+    counts = np.convolve(known, month, "same")
+    totals = np.zeros((2, len(values) + 60))
+    for year in range(1, years + 1):
+        shift = round(year * DAYS_A_YEAR)
+        totals[:, shift:] += np.stack([sums, counts])[:, : totals.shape[1] - shift]
+    return totals[0] / np.where(totals[1] > 0, totals[1], np.nan)
