@@ -9,6 +9,7 @@ import pandas as pd
 from caudal.diagnostics.accuracy import point_scores
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.arrays import Floats
+from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
 from caudal.models.multiresolution import (
     Bands,
@@ -47,11 +48,16 @@ class Comparison:
     contenders: list[Contender]
     chosen: Contender
     models: list[BandModel]
+    arima: Fitted
     scored_days: int
 
 
 def level_name(level: int) -> str:
     return f"level {level}" if level else ARIMA
+
+
+def observed_name(level: int) -> str:
+    return f"level {level}, details as observed"
 
 
 def variant(name: str, gated: bool) -> str:
@@ -83,8 +89,18 @@ def compare(
             total = np.sum(list(parts.values()), axis=0)
         else:
             total = reconstruct(parts, options.wavelet, len(scaled))
-        scores = point_scores(*(transform.inverse(x[-scored:]) for x in (scaled, total)))
-        return Contender(name, level, gated, tuple(kept), left_out, total, scores)
+        return Contender(name, level, gated, tuple(kept), left_out, total, score(total))
+
+    def score(predictions: Floats) -> dict[str, float]:
+        return point_scores(*(transform.inverse(x[-scored:]) for x in (scaled, predictions)))
+
+    def with_observed_details(level: int) -> Contender:
+        """No model of the details at all. It comes closest to the paper's own figures."""
+        smooth = model(f"A{level}", False)
+        parts = {band: bands[band] for band in band_names(level)}
+        parts[smooth.band] = smooth.predictions(bands[smooth.band])
+        total = reconstruct(parts, options.wavelet, len(scaled))
+        return Contender(observed_name(level), level, False, (smooth,), (), total, score(total))
 
     eligible = LEVELS if options.level == "auto" else (options.level,)
     plans = {
@@ -99,12 +115,15 @@ def compare(
         for gated in ((False, True) if rivals else (options.gate,))
         for name, plan in plans.items()
     ]
+    if rivals and not causal:
+        contenders += map(with_observed_details, LEVELS)
     names = [level_name(level) for level in eligible]
     entrants = [c for c in contenders if c.gated == options.gate and c.name in names]
     chosen = entrants[most_wins([c.scores for c in entrants])]
     used = [m for _, models in plans.values() for m in models]
     every = {m.name: m for m in [*(model(m.band, False) for m in used), *used]}
-    return Comparison(contenders, chosen, [every[name] for name in sorted(every)], scored)
+    ordered = [every[name] for name in sorted(every)]
+    return Comparison(contenders, chosen, ordered, model("A0", False).fitted, scored)
 
 
 def most_wins(scores: list[dict[str, float]]) -> int:

@@ -18,7 +18,7 @@ from caudal.models.results import Forecast
 from caudal.models.sample import daily_sample
 from caudal.models.targets import daily_targets, summarise_paths
 from caudal.models.wavelet.bands import absorbed
-from caudal.models.wavelet.comparison import Contender
+from caudal.models.wavelet.comparison import Comparison
 from caudal.models.wavelet.options import WaveletOptions
 
 _ERRORS = Specification(Mean(constant=False), Variance(1, 1, max_persistence=0.99), "t")
@@ -28,31 +28,29 @@ _ERRORS = Specification(Mean(constant=False), Variance(1, 1, max_persistence=0.9
 class Forecaster:
     """Every band is a filter of one series, so one surprise moves them all.
 
-    `errors` is a GARCH fit to that surprise, and `loadings` are the bands' shares of it.
-    Simulating the bands apart would ignore that they move together.
+    `errors` is a GARCH fit to that surprise, and `arima`, a fit to the series itself, says how long
+    it lasts. The smooth bands' own responses understate that, and give intervals too narrow.
     """
 
     level: int
     bands: dict[str, engine.Fitted]
     errors: engine.Fitted
-    loadings: Floats
+    arima: engine.Fitted
     transform: Transform
     first_day: date
 
     @classmethod
     def fit(
-        cls, chosen: Contender, scaled: pd.Series, transform: Transform, wavelet: str
+        cls, comparison: Comparison, scaled: pd.Series, transform: Transform, wavelet: str
     ) -> "Forecaster":
-        """Keeps the contender's orders, and estimates again with the held-out days included."""
-        values = scaled.to_numpy()
+        """Keeps the chosen orders, and estimates again with the held-out days included."""
+        values, chosen = scaled.to_numpy(), comparison.chosen
         parts = causal_components(values, wavelet, chosen.level)
         trained = {model.band: model.fitted for model in chosen.models}
         bands = {name: engine.refit(f) for name, f in _caught_up(trained, parts).items()}
-        errors = _errors(bands, values)
-        shocks = np.array([f.residuals.to_numpy()[-len(errors) :] for f in bands.values()])
-        loadings = shocks @ errors / (errors @ errors)
-        garch = engine.fit(errors, _ERRORS)
-        return cls(chosen.level, bands, garch, loadings, transform, scaled.index[0].date())
+        garch = engine.fit(_errors(bands, values), _ERRORS)
+        arima = engine.refit(absorbed(comparison.arima, values), standard_errors=False)
+        return cls(chosen.level, bands, garch, arima, transform, scaled.index[0].date())
 
     def forecast(self, context: Context, options: WaveletOptions) -> Forecast:
         sample = daily_sample(context.target, self.first_day, 0)
@@ -65,8 +63,7 @@ class Forecaster:
         steps = behind + context.horizon
 
         centre = sum(band.forecast(steps)["mean"].to_numpy() for band in bands.values())
-        response = self.loadings @ [band.impulse_response(steps) for band in bands.values()]
-        response[0] = 1.0  # Bands that the gate left out take the rest of the first day's error.
+        response = self.arima.impulse_response(steps)
         shocks = errors.simulate(steps, options.paths, context.generator(options.seed))
         paths = centre + shocks @ linalg.toeplitz(response, np.zeros(steps)).T
         with np.errstate(over="ignore"):

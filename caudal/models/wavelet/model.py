@@ -41,7 +41,7 @@ class Wavelet(Model[WaveletOptions]):
         chosen, state = comparison.chosen, None
         equations = {model.band: model.fitted for model in chosen.models}
         if options.method == "causal":
-            state = Forecaster.fit(chosen, scaled, transform, options.wavelet)
+            state = Forecaster.fit(comparison, scaled, transform, options.wavelet)
             equations = state.bands | {"error": state.errors}
 
         subject = "held out" if state else "in sample"

@@ -4,7 +4,15 @@ from datetime import date
 
 from caudal.models.protocol import Preset, Published
 from caudal.models.results import Estimate
-from caudal.models.wavelet.comparison import ARIMA, ARIMA_GARCH, WAVELET_ARIMA, variant
+from caudal.models.wavelet.comparison import (
+    ARIMA,
+    ARIMA_GARCH,
+    WAVELET_ARIMA,
+    level_name,
+    observed_name,
+    variant,
+)
+from caudal.models.wavelet.options import LEVELS
 
 _FORMATS = {
     "rmse": ".3f", "mape": ".2f", "mae": ".3f", "theil": ".3f",
@@ -33,21 +41,24 @@ _TABLES = {
 
 def preset(series_id: str) -> Preset:
     options = {"method": "paper", "transform": "identity", "gate": True, "max_garch_order": 7}
-    rows = [_row(name, gated) for gated, table in _TABLES.items() for name in table]
+    rows = [
+        _row(variant(name, gated), figures)
+        for gated, table in _TABLES.items()
+        for name, figures in table.items()
+    ]
+    rows += [_row(observed_name(level), _TABLES[False][level_name(level)]) for level in LEVELS]
     aic = Published("AIC of ARIMA(1,1,1) with drift", 2441.1, _smallest_arima_aic)
     published = (*rows, aic) if series_id == "co.price" else ()
     return Preset(options, date(2000, 1, 1), date(2000, 12, 31), published)
 
 
-def _row(name: str, gated: bool) -> Published:
-    label = variant(name, gated)
-
+def _row(label: str, figures: tuple[float, ...]) -> Published:
     def read(estimate: Estimate) -> str:
         fit = next(fit for fit in estimate.fits if fit.variant == label)
         return _line(*(fit.diagnostic("in sample", indicator) for indicator in _FORMATS))
 
     quantity = f"{label}: RMSE, MAPE, MAE, Theil, bias, variance"
-    return Published(quantity, _line(*_TABLES[gated][name]), read)
+    return Published(quantity, _line(*figures), read)
 
 
 def _line(*figures: float) -> str:
