@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from caudal.diagnostics import battery
+from caudal.estimation.arrays import Floats
 from caudal.estimation.engine import Fitted
 from caudal.models.jump_diffusion.distributions import Jumps, Ranking
 from caudal.models.jump_diffusion.prices import Prices, scheme_statistics
@@ -29,7 +30,8 @@ class Parameter(NamedTuple):
 class Findings:
     """Series are indexed by day, and are on the model's scale.
 
-    `ranked` is the sample to which the `residuals` ranking was fitted.
+    `ranked` is the sample to which the `residuals` ranking was fitted, and `returns` the
+    one that gives the Hurst exponent.
     `unconverged` is the reason, if the GARCH fit stopped short.
     """
 
@@ -39,7 +41,7 @@ class Findings:
     residuals: Ranking
     ranked: pd.Series
     spikes: pd.Series
-    deviation: pd.Series
+    returns: Floats
     components: dict[str, ArrayLike]
     shocks: pd.Series
     volatility: ArrayLike
@@ -63,7 +65,7 @@ def weekday_parameters(effects: Iterable[float]) -> dict[str, Parameter]:
 def describe(variant: str, prices: Prices, findings: Findings, *, detail: bool) -> Fit:
     tables = {"parameters": _parameters(prices, findings)}
     if detail:
-        hurst = Hurst.fit(np.diff(findings.deviation))
+        hurst = Hurst.fit(findings.returns)
         tables |= {
             "diagnostics": _diagnostics(prices, findings, hurst),
             "curves": _curves(findings, hurst),
@@ -153,7 +155,7 @@ def _curves(findings: Findings, hurst: Hurst) -> pd.DataFrame:
 
 
 def _components(prices: Prices, findings: Findings) -> pd.DataFrame:
-    parts = findings.components | {"deviation": findings.deviation}
+    parts = dict(findings.components)
     if prices.base_month is not None:
         parts["deflated"] = prices.real
     wide = pd.DataFrame({name: np.asarray(part) for name, part in parts.items()})

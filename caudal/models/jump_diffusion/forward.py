@@ -72,8 +72,9 @@ def calibrate(
         ranking,
         ranked=standardized,
         spikes=shocks[jumped],
-        deviation=pd.Series(values - level, days),
-        components=calendar.parts(days) | {"level": calendar.mean + level},
+        returns=np.diff(values),
+        components=calendar.parts(days)
+        | {"level": calendar.mean + level, "deviation": values - level},
         shocks=shocks,
         volatility=process.shock_deviation(process.history(values).variances),
         standardized=standardized,

@@ -32,16 +32,15 @@ def calibrate(prices: Prices, options: JumpOptions) -> Findings:
     time = np.arange(1.0, len(days) + 1)
     polynomial = np.polynomial.Polynomial.fit(time, scaled, 2)
     detrended = scaled - polynomial(time)
-    first_seasonal, first_pass = _seasonal(detrended.to_numpy(), options.level_decay)
-    weekdays = _weekday_indices(detrended - first_seasonal)
+    seasonal, first_pass = _seasonal(detrended.to_numpy(), options.level_decay)
+    weekdays = _weekday_indices(detrended - seasonal)
     weekly = weekdays[days.day_of_week]
 
-    unfiltered = detrended - first_seasonal - weekly
-    threshold = options.spike_threshold if options.jumps else np.inf
-    flagged, filtered = replace_spikes(unfiltered, threshold)
-    seasonal, second_pass = _seasonal(filtered.to_numpy() + first_seasonal, options.level_decay)
     deviation = detrended - seasonal - weekly
-    spikes = unfiltered[flagged]
+    threshold = options.spike_threshold if options.jumps else np.inf
+    flagged, filtered = replace_spikes(deviation, threshold)
+    refitted, second_pass = _seasonal(filtered.to_numpy() + seasonal, options.level_decay)
+    spikes = deviation[flagged]
 
     before = deviation.to_numpy()[:-1]
     reversion = Regression.fit(np.diff(deviation), -before, np.ones(len(before)))
@@ -50,6 +49,11 @@ def calibrate(prices: Prices, options: JumpOptions) -> Findings:
     order = int(options.garch)
     garch = engine.fit(shocks, Specification(variance=Variance(order, order)))
 
+    # The paper adds 1 to the deviation so as to take its log returns.
+    has_returns = prices.transform.kind == "log" and deviation.min() > -1
+    notes = ["in sample only: the paper's equations give no forecast"]
+    if not has_returns:
+        notes.append("the Hurst exponent is of changes, as the deviation has no log returns")
     trend = enumerate(polynomial.convert().coef)
     parameters = {f"trend{power}": Parameter(value) for power, value in trend}
     parameters |= {f"a{n}": figure for n, figure in enumerate([*first_pass, *second_pass], 1)}
@@ -62,17 +66,19 @@ def calibrate(prices: Prices, options: JumpOptions) -> Findings:
         rank_residuals(garch.residuals.to_numpy()),
         ranked=garch.residuals,
         spikes=spikes,
-        deviation=deviation,
+        returns=np.diff(np.log1p(deviation) if has_returns else deviation),
         components={
             "trend": polynomial(time),
             "seasonal": seasonal,
+            "seasonal_refitted": refitted,
             "weekly": weekly,
+            "deviation": deviation,
             "despiked": filtered,
         },
         shocks=shocks,
         volatility=garch.volatility,
         standardized=garch.standardized,
-        notes=("in sample only: the paper's equations give no forecast",),
+        notes=tuple(notes),
         unconverged="" if garch.converged else "the GARCH search did not converge",
     )
 
