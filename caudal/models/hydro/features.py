@@ -186,7 +186,10 @@ def _calendar_steps(history: History, rows: Rows, effects: Array, prices: Column
 
 def _calendar_columns(history: History, rows: Rows) -> Columns:
     days = history.days[rows]
-    weekday, angle = days.dayofweek.to_numpy(), 2 * np.pi * days.dayofyear.to_numpy() / DAYS_A_YEAR
+    weekday, angle = (
+        days.day_of_week.to_numpy(),
+        2 * np.pi * days.day_of_year.to_numpy() / DAYS_A_YEAR,
+    )
     flags = {f"weekday{day}": weekday == day for day in range(7)}
     for step in range(-1, CALENDAR_DAYS + 1):
         kinds = history.kinds[np.maximum(rows + step, 0)]

@@ -98,7 +98,7 @@ def read_history(
 
 
 def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Rows:
-    weekday = days.dayofweek.to_numpy()
+    weekday = days.day_of_week.to_numpy()
     year_end = (days.month == 12) & (days.day >= 24) & (country is not None)
     wider = is_holiday(
         pd.date_range(days[0] - pd.Timedelta(days=1), periods=len(days) + 2), country

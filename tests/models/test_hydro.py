@@ -1,0 +1,195 @@
+"""`hydro` against processes whose truth is known, and its learners against other libraries."""
+
+import pickle
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, stats
+from sklearn.linear_model import QuantileRegressor
+
+from caudal.catalog import CATALOG
+from caudal.markets import market_of
+from caudal.models.context import Context
+from caudal.models.hydro import MODEL
+from caudal.models.hydro.features import describe_origins
+from caudal.models.hydro.history import DRIVERS, choose_transform, read_history
+from caudal.models.hydro.learners import Networks, Trees, median_regression
+from caudal.models.hydro.options import HydroOptions
+from caudal.models.hydro.spread import LEVELS, Spread, quantile_mean
+from caudal.models.sample import daily_sample
+from caudal.settings import Settings
+from tests.builders import daily_data, hourly_data, run
+from tests.simulated_data import simulated_dataset
+
+QUICK = {"learners": ["regression"], "window_days": 800, "hourly_days": 0}
+WALK = pd.Series(
+    50 + signal.lfilter([3], [1, -0.8], np.random.default_rng(0).standard_t(5, 500)),
+    pd.date_range("2020", periods=500),
+)
+
+
+def context_at(dataset, series_id, origin, horizon=30):
+    market = market_of(dataset[series_id].spec, Settings())
+    return Context(series_id, origin, market, dataset, horizon=horizon, detail=False)
+
+
+def on_days(values, **options):
+    return run("hydro", {"test.price": daily_data(values)}, "test.price", **options)
+
+
+@pytest.fixture(scope="module")
+def market():
+    return simulated_dataset(date(2021, 12, 31))
+
+
+def test_median_regression_agrees_with_linear_programming():
+    random = np.random.default_rng(0)
+    x = np.column_stack([np.ones(1500), random.normal(size=(1500, 3))])
+    y = x @ [1, 2, -1, 0] + random.exponential(2, 1500)
+    weights = random.uniform(0.5, 1.5, 1500)
+    ours, held_out = median_regression(x, y[:, None], weights, 1e-9)
+    exact = QuantileRegressor(alpha=0, fit_intercept=False).fit(x, y, weights).coef_
+    # Least squares would put the intercept 0.6 too high; smoothing leaves about a tenth of that.
+    np.testing.assert_allclose(ours[:, 0], exact, atol=0.1)
+    assert np.abs(held_out).mean() > np.abs(y - x @ exact).mean()
+
+
+@pytest.mark.parametrize(
+    "fit",
+    [
+        lambda x, y: Trees.fit(x, y, np.ones(len(x)), {0: 300}, seed=0),
+        lambda x, y: Networks.fit(x, y, np.ones(len(x)), 500, 0.1, seed=0),
+    ],
+    ids=["trees", "networks"],
+)
+def test_a_learner_finds_a_bend_despite_spikes(fit):
+    random = np.random.default_rng(0)
+    x = np.column_stack([np.ones(3000), random.normal(size=(3000, 3))])
+    truth = np.abs(x[:, 1:2]) - 0.7
+    y = truth + random.normal(0, 0.2, truth.shape) + 10 * (random.random(truth.shape) < 0.03)
+    # A straight line misses by 0.47, and a conditional mean by 0.3.
+    assert np.abs(fit(x[:2000], y[:2000]).predict(x[2000:]) - truth[2000:]).mean() < 0.12
+
+
+def test_spread_recovers_a_scale_that_differs_by_side():
+    random = np.random.default_rng(0)
+    x = np.column_stack([np.ones(20_000), random.uniform(-1, 1, 20_000)])
+    shocks = random.normal(size=20_000)
+    errors = shocks * np.exp(np.where(shocks > 0, 0.6, -0.3) * x[:, 1])
+    spread = Spread.fit(x, errors[:, None], np.ones(20_000), 1e-6)
+    truth = stats.norm.ppf(LEVELS) * np.exp(np.where(LEVELS > 0.5, 0.6, -0.3))
+    # The sampling error of the outermost quantile and the slope together is about 2%.
+    np.testing.assert_allclose(spread(np.ones((1, 2)))[0, :, 0], truth, rtol=0.06)
+
+
+def test_the_mean_of_lognormal_quantiles_is_near_the_true_mean():
+    law = stats.lognorm(0.4)  # Its mean is 8% above its median.
+    assert quantile_mean(law.ppf(LEVELS)) == pytest.approx(law.mean(), rel=0.01)
+
+
+def test_training_features_equal_those_that_a_forecast_had_on_the_day(market):
+    """ONI is published on 10 March, so that day and its eve must differ as they did then."""
+
+    def features(origin, start, day):
+        context = context_at(market, "co.price", origin)
+        sample = daily_sample(context.target, start, 1)
+        history = read_history(context, sample, transform, ["hours", *DRIVERS], 30)
+        columns = describe_origins(history, np.array([(day - start).days])).columns
+        return pd.DataFrame(columns)
+
+    price = market["co.price"]
+    transform = choose_transform(daily_sample(price, None, 1), price)
+    for day in (date(2021, 3, 9) + timedelta(days) for days in range(-1, 7)):
+        then = features(day, day - timedelta(days=371), day)
+        pd.testing.assert_frame_equal(features(date(2021, 12, 31), date(2019, 1, 1), day), then)
+
+
+def test_inflows_that_lead_the_price_are_used_and_the_intervals_hold():
+    random = np.random.default_rng(0)
+    rain, noise = random.normal(size=(2, 1500))
+    level = signal.lfilter([1], [1, -0.98], -0.06 * np.r_[0, rain[:-1]] + 0.02 * noise)
+    inflow = signal.lfilter([0.2], [1, -0.9], rain)
+    dataset = {
+        name: daily_data(150 * np.exp(values), name)
+        for name, values in (("co.price", level), ("co.inflow", inflow))
+    }
+    prices = dataset["co.price"].values
+    origins = prices.index[1300:-1].date
+
+    def forecasts(**settings):
+        options = HydroOptions(**settings)
+        context = context_at(dataset, "co.price", origins[0], horizon=1)
+        state = MODEL.fit(context, options).state
+        days = (replace(context, origin=origin) for origin in origins)
+        return pd.concat(MODEL.forecast(state, day, options).levels for day in days).set_index(
+            "day"
+        )
+
+    rows, actual = forecasts(), prices.iloc[1301:]
+    relative = (rows["median"] - actual).abs().mean() / prices.diff().iloc[1301:].abs().mean()
+    assert relative < 0.5  # Knowing the process gives 0.32; without inflows nothing beats 0.99.
+    # Three binomial standard errors.
+    assert actual.between(rows["q05"], rows["q95"]).mean() == pytest.approx(0.9, abs=0.064)
+
+
+def test_the_fit_records_which_inputs_it_had(market):
+    fit = run("hydro", market, "co.price", **QUICK).estimate.selected
+    assert fit.variant == "days+calendar+hours+inflow+reservoir+demand+enso"
+    assert (fit.parameter("uses_enso"), fit.message) == (1, "")
+    assert set(fit.tables["curves"]["subject"]) == {"days", "calendar", "hours", *DRIVERS}
+
+    poorer = {name: data for name, data in market.items() if name != "enso.oni"}
+    poorer["co.inflow"] = market["co.inflow"].known_at(date(2021, 11, 1))
+    outcome = run("hydro", poorer, "co.price", **QUICK)
+    fit = outcome.estimate.selected
+    assert fit.variant == "days+calendar+hours+inflow+reservoir+demand"
+    assert fit.message == "no data for enso; no recent inflow, so taken as average"
+    assert (fit.status, fit.parameter("uses_enso"), len(outcome.forecast.levels)) == ("ok", 0, 30)
+
+
+@pytest.mark.parametrize(("origin", "length"), [(date(2021, 3, 27), 23), (date(2021, 10, 30), 25)])
+def test_hours_follow_the_local_clock_through_a_change_and_below_zero(origin, length):
+    hours = pd.date_range("2020-06-01", "2021-11-05", freq="h")
+    local = hours.tz_localize("UTC").tz_convert("Europe/Berlin")
+    truth = pd.Series(np.where(local.hour == 19, 90.0, 40) - 50 * (local.hour == 13), hours)
+    noisy = truth + np.random.default_rng(0).normal(size=len(hours))
+    dataset = {"de.price": hourly_data(CATALOG["de.price"], noisy)}
+    options = QUICK | {"hourly_days": 2}
+    levels = run("hydro", dataset, "de.price", origin=origin, **options).forecast.levels
+    rows = levels.dropna(subset="hour").set_index("start_utc")
+    assert rows["horizon"].value_counts().to_dict() == {1: length, 2: 24}
+    np.testing.assert_allclose(rows["median"], truth[rows.index], atol=2)  # Two noise deviations.
+
+
+def test_a_refit_repeats_itself_and_a_forecast_leaves_the_state_alone():
+    dataset, options = {"test.price": daily_data(WALK)}, HydroOptions()
+    context = context_at(dataset, "test.price", date(2021, 3, 1), horizon=7)
+    first, second = (MODEL.fit(context, options).state for _ in range(2))
+    MODEL.forecast(first, replace(context, origin=date(2021, 4, 1)), options)
+    copy = pickle.loads(pickle.dumps(first))
+    pd.testing.assert_frame_equal(
+        *(MODEL.forecast(state, context, options).levels for state in (copy, second)),
+        check_exact=True,
+    )
+
+
+def test_a_change_of_unit_changes_nothing_else():
+    plain, scaled = (on_days(WALK * scale, **QUICK).forecast.levels for scale in (1, 1e6))
+    np.testing.assert_allclose(scaled["q95"] / 1e6, plain["q95"], rtol=1e-5)
+
+
+def test_a_price_that_stops_moving_is_forecast_to_stay():
+    values = WALK.mask(WALK.index >= "2020-10-01", 50.0)
+    assert on_days(values).forecast.levels["median"][0] == pytest.approx(50, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"), [(WALK * 0 + 5, "constant"), (WALK[:100], "at least 148 are needed")]
+)
+def test_an_unsuitable_series_is_skipped_with_the_reason(values, reason):
+    fit = on_days(values).estimate.selected
+    assert fit.status == "skipped"
+    assert reason in fit.message
