@@ -53,11 +53,11 @@ def _read(content: bytes, series: SeriesSpec | None) -> Batch:
     if header is None:
         raise InputError("It lacks the header SEAS YR ANOM")
     spec = replies.destination(CATALOG["enso.oni" if header["total"] else "enso.roni"], series)
-    separator = r"[\s,\"]+" if "," in header["gap"] else r"[\s;|\"]+"
+    field = r'"[^"]*"|[^\s,"]+' if "," in header["gap"] else r'"[^"]*"|[^\s;|"]+'
     width = 4 if header["total"] else 3
     months, cells, received = [], [], []
     for line in text[header.end() :].splitlines():
-        if fields := [field for field in re.split(separator, line) if field]:
+        if fields := [cell for found in re.findall(field, line) if (cell := found.strip('" '))]:
             months.append(_middle_month(fields) if len(fields) == width else None)
             cells.append(fields[-1].replace(",", ".").replace("\N{MINUS SIGN}", "-"))
             received.append(line.strip()[:200])
@@ -76,5 +76,5 @@ def _read(content: bytes, series: SeriesSpec | None) -> Batch:
 
 
 def _middle_month(fields: list[str]) -> str | None:
-    season, year = fields[0].upper(), fields[1]
+    season, year = fields[0].upper(), re.sub(r"[.,]0$|[.,](?=\d{3}$)", "", fields[1])
     return f"{year}-{_SEASONS.index(season) + 1:02}-01" if season in _SEASONS else None

@@ -89,7 +89,8 @@ def test_a_bad_row_is_rejected_with_its_reason_and_the_rest_load(verdicts, name)
     (reason,) = verdicts[name].rejected["reason"]
     assert BAD_ROWS[name][1] in reason
     assert verdicts[name].accepted["value"].tolist() == NORMAL
-    assert list(failed(verdicts[name]).values()) == [1]
+    coverage = ("no_gaps", "days_are_complete")  # The bad row stands alone on its day.
+    assert [n for check, n in failed(verdicts[name]).items() if check not in coverage] == [1]
 
 
 @pytest.mark.parametrize("name", ["extremes", "zeros of 1995", "versions", "short day", "empty"])

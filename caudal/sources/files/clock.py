@@ -126,6 +126,8 @@ def _steps(wall: np.ndarray) -> np.ndarray:
             f"The times are typically {np.median(gaps):g} minutes apart. "
             "A series steps by 1, 5, 10, 15, 20, 30 or 60 minutes, a day or a month"
         )
+    if len(seen := np.unique(gaps[regular])) == 1:
+        return np.full(len(wall), int(seen[0]))
     day = moments[:-1].astype("M8[D]")
     tally = pd.DataFrame({"day": day[regular], "step": gaps[regular]}).value_counts().reset_index()
     usual = tally.sort_values(["day", "count", "step"], ascending=[True, False, True])

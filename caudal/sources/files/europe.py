@@ -39,7 +39,7 @@ _BIDDING_ZONE = re.compile(r"BZN\|[\w()-]+", re.IGNORECASE)
 
 def smard(table: Table, name: str) -> Layout | None:
     """A column per zone. Germany has two, as its zone held Austria until September 2018."""
-    if table.labels[table.anchor] not in ("datum von", "datum", "start date", "date"):
+    if not table.matching("datum von|datum|start date|date"):
         return None
     readings = tuple(
         Reading((column,), f"{code}.price", "EUR/MWh", sparse=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from caudal.catalog import BOGOTA, CATALOG, SeriesSpec, Step
+from caudal.catalog import BOGOTA, CATALOG, Kind, SeriesSpec, Step
 from caudal.errors import InputError
 from caudal.sources.files import units
 from caudal.sources.files.hints import Hints
@@ -54,12 +54,13 @@ def existing(series_id: str, hints: Hints) -> SeriesSpec | None:
 def home_timezone(series_id: str) -> str | None:
     """The zone of the market that a name starts with: Warsaw's for `pl.price_pln`."""
     code = series_id.partition(".")[0]
-    zone = zone_by_name(code)
-    return BOGOTA if code == "co" else zone and zone.timezone
+    if zone := zone_by_name(code):
+        return zone.timezone
+    return BOGOTA if code == "co" else None
 
 
 def new_series(series_id: str, unit: str, timezone: str, step: Step) -> SeriesSpec:
-    kind = "price" if units.is_price(unit) else "other"
+    kind: Kind = "price" if units.is_price(unit) else "other"
     return SeriesSpec(series_id, unit, timezone, step, kind, description="Imported from a file")
 
 

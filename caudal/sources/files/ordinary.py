@@ -17,6 +17,8 @@ _ABOUT_THE_VALUE = r"versi ?o?n|unit|units|unidad(?:es)?(?: (?:de )?medida)?|cur
 def ordinary_reading(table: Table, axis: Axis, wanted: str | None) -> Reading:
     """`wanted` names a column, or one of several variables that share a column."""
     free = [c for c in range(len(table.header)) if c not in (*axis.columns, *axis.hour_columns)]
+    if table.ragged_rows().any():
+        free = [column for column in free if column < table.header_width]
     numeric = [c for c in free if table.holds(c, is_number) and not _counts_rows(table, c)]
     about = table.matching(_ABOUT_THE_VALUE)
     kinds = [c for c in free if c not in numeric and c not in about and not _counts_rows(table, c)]

@@ -195,7 +195,7 @@ def _header_row(cells: np.ndarray, anchor: int, has_date: np.ndarray, first: int
     # A title such as "2024-01-05, 3" can pass for data, so look a little further.
     reach = range(max(0, first - _HEADER_ROWS), min(first + 4, len(cells) - 1))
     used = cells[first : first + _SAMPLE_ROWS] != ""
-    scores = []
+    scores: list[tuple[bool, int, int]] = []
     for row in reach:
         if has_date[row] or not _is_header(cells[row], anchor):
             continue

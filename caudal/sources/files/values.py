@@ -52,13 +52,12 @@ def read_values(table: Table, axis: Axis, reading: Reading, decimal: str | None)
 
 def _received(table: Table, axis: Axis, reading: Reading, cells: np.ndarray) -> np.ndarray:
     keys = sorted({*axis.columns, *([] if reading.parts is None else [reading.parts])})
-    starts = [
-        f"line {line}: {' | '.join(as_text(cell)[:60] for cell in row)} | "
-        for line, row in zip(table.lines.tolist(), table.cells[:, keys].tolist(), strict=True)
-    ]
+    starts = np.array([f"line {line}: " for line in table.lines.tolist()], dtype=object)
+    for key in keys:
+        starts += each(table.cells[:, key], lambda cell: f"{as_text(cell)[:60]} | ", object)
     labels = np.array([f"{table.name(c)[:40]} = " for c in reading.columns], dtype=object)
     texts = each(cells, lambda cell: as_text(cell)[:60], object)
-    return np.add.outer(np.array(starts, dtype=object), labels).ravel() + texts
+    return np.add.outer(starts, labels).ravel() + texts
 
 
 def _versions(table: Table) -> np.ndarray | None:

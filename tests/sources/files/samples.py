@@ -164,9 +164,7 @@ def _european():
     rows = [[a.to_pydatetime().replace(tzinfo=None), v, 15000.5] for a, _, v in hours]
     header = ["date", "Price", "Ampirion Load Forecast"]
     yield Sample("epftoolbox", [header, *rows], "de.price", expected)
-    yield Sample(
-        "Forecasts_DE", [["", "Real price", "DNN Ensemble"], *rows], "de.price", expected
-    )
+    yield Sample("Forecasts_DE", [["", "Real price", "DNN Ensemble"], *rows], "de.price", expected)
     options = {"series": "my.price", "column": "Price", "timezone": "Europe/Berlin"}
     header = ["Time", "Price (EUR/MWh)", "Load (MW)"]
     yield Sample("long", [header, *rows], "my.price", expected, options)
