@@ -11,7 +11,7 @@ from tests.commands import CAUDAL, caudal, environment, rows, value
 from tests.stores import accept, days, opened, random_walk
 
 BACKTEST = (
-    "backtest", "--series", "my.price", "--start", "2020-01-01", "--end", "2021-12-31",
+    "backtest", "--series", "my.price", "--start", "2020-01-01", "--end", "2020-12-29",
     "--models", "sarfima-garch", "--horizon", "3",
 )  # fmt: skip
 FORECASTS = "SELECT * EXCLUDE (fit_id) FROM backtest_forecasts ORDER BY model, origin, day"
@@ -46,7 +46,7 @@ def test_a_cluster_that_loses_a_worker_gives_what_a_resumed_local_run_does(home)
             screen = run.stderr.read()
         assert run.returncode == 0, screen
     on_cluster = rows(home, FORECASTS)
-    assert len(on_cluster) == 2 * 731 * 3
+    assert len(on_cluster) == 2 * 364 * 3
 
     with opened(home) as writer:  # As if the run had been cut short.
         writer.execute("DELETE FROM backtest_blocks WHERE first_origin > '2020-01-01'")

@@ -46,6 +46,7 @@ def running(program, home, variables):
                 yield up, api
         finally:
             up.terminate()
+            up.communicate()
 
 
 def finished_state(api, run_id):
