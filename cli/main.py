@@ -19,6 +19,7 @@ from cli import (
     sql,
     status,
     up,
+    value,
 )
 from cli.output import warn
 
@@ -36,6 +37,7 @@ for name, command in {
     "backfill": run.backfill,
     "import": imports.import_files,
     "fit": fit.fit,
+    "value": value.value,
     "backtest": backtest.backtest,
     "sql": sql.sql,
     "report": report.report,
