@@ -96,7 +96,7 @@ class _SignedShares(Shares):
         return self._mix @ values
 
     def contract(self, values: Floats) -> Floats:
-        return super().contract(np.linalg.solve(self._mix, values))
+        return super().contract(np.linalg.solve(self._mix, values).astype(float))
 
 
 class Gjr(_Asymmetric):

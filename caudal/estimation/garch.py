@@ -21,7 +21,7 @@ Quantiles = Callable[[Floats], Floats]
 LEAST_OMEGA = 1e-8
 """As a share of the residuals' variance. Flat stretches would otherwise drive it to zero."""
 
-_STARTS = ((0.05, 0.93), (0.15, 0.8), (0.4, 0.45))
+_STARTS = ((0.05, 0.93), (0.15, 0.8), (0.4, 0.45), (0.3, 0.05))
 
 
 class Garch:
@@ -48,7 +48,7 @@ class Garch:
         return name in self.loadings or (value > 0 if name == "omega" else value >= 0)
 
     def starts(self, level: float) -> list[Floats]:
-        """Starting points for residuals whose variance is `level`."""
+        """Starting points for residuals whose variance is `level`, the most persistent first."""
         points = []
         for alpha, beta in _STARTS if self.alphas else _STARTS[:1]:
             lags = [*_spread(alpha, len(self.alphas)), *_spread(beta, len(self.betas))]

@@ -71,12 +71,12 @@ class Observations:
         """Whether the dates skip some periods. Months and business days count as even."""
         if not isinstance(self.index, pd.DatetimeIndex) or self.index.freq is not None:
             return False
-        return bool(np.ptp(np.diff(self.index.asi8))) and self.index.inferred_freq is None
+        return bool(np.ptp(np.diff(self.index.asi8))) and _frequency(self.index) is None
 
     def _next_labels(self, count: int) -> pd.Index:
         last = self.index[-1]
         if isinstance(self.index, pd.DatetimeIndex):
-            step = self.index.freq or self.index.inferred_freq
+            step = _frequency(self.index)
             if step is None:
                 raise UsageError("The series' dates are uneven, so new values need their own dates")
             return pd.date_range(last, periods=count + 1, freq=step, name=self.index.name)[1:]
@@ -105,6 +105,11 @@ def _names(frame: pd.DataFrame | None) -> tuple[str, ...]:
     if frame is not None and not isinstance(frame, pd.DataFrame):
         raise UsageError("Regressors must be a DataFrame, whose column names label them")
     return () if frame is None else tuple(map(str, frame.columns))
+
+
+def _frequency(index: pd.DatetimeIndex) -> pd.DateOffset | None:
+    with pd.option_context("future.infer_freq_returns_offset", True):
+        return index.freq or index.inferred_freq
 
 
 def _is_dated(index: pd.Index) -> bool:

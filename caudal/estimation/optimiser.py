@@ -44,8 +44,13 @@ def evaluate(objective: Objective, space: Space, point: Floats) -> Evaluation:
 
 
 def minimise(
-    objective: Objective, space: Space, start: Floats, tolerance: float = TOLERANCE
+    objective: Objective,
+    space: Space,
+    start: Floats,
+    tolerance: float = TOLERANCE,
+    known: Optimum | None = None,
 ) -> Optimum:
+    """A search that is about to reach the `known` optimum again stops, and returns that one."""
     point, lower, upper = space.contract(start), space.lower, space.upper
     value, gradient, curvature = evaluate(objective, space, point)
     learnt = np.zeros_like(curvature)
@@ -58,6 +63,8 @@ def minimise(
         if promised < tolerance and not damped:
             point, converged = trial, True
             break
+        if known and _reaches(known, trial, value, curvature):
+            return known
         stalled = len(history) > _STALL_STEPS and (
             history[-_STALL_STEPS] - value < max(_STALL_GAIN, tolerance)
         )
@@ -82,6 +89,12 @@ def minimise(
             point, value, gradient, curvature = trial, new_value, new_gradient, new_curvature
         history.append(value)
     return Optimum(space.expand(point)[0], point, value, converged, len(history))
+
+
+def _reaches(known: Optimum, trial: Floats, value: float, curvature: Floats) -> bool:
+    """Whether the next point lies within two standard errors of it, and the search is below it."""
+    gap = trial - known.point
+    return known.converged and value > known.value and bool(gap @ curvature @ gap < 4)
 
 
 @compiled

@@ -8,6 +8,7 @@ import numpy as np
 from caudal.errors import EstimationError, UnsuitableDataError
 from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import Space
+from caudal.estimation.likelihood import Likelihood
 from caudal.estimation.optimiser import TOLERANCE, Objective, Optimum, minimise
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method
@@ -15,6 +16,8 @@ from caudal.estimation.whittle import Whittle
 
 ROUGH = 1e-2
 """The tolerance of a search whose result only starts another, or is ranked by AIC."""
+
+_COARSE = 1.0
 
 
 class Solution(NamedTuple):
@@ -70,16 +73,27 @@ def _solve(problem: Problem, method: Method, start: Floats) -> Solution:
     guesses = [np.append(guess, parts.law.start) for guess in parts.process.starts(level)]
     if np.isnan(given).any():
         filled = [np.where(np.isnan(given), guess, given) for guess in guesses]
-        filled = [rest_space.expand(rest_space.contract(guess))[0] for guess in filled]
-        given = min(filled, key=lambda guess: np.nan_to_num(second.value(guess), nan=np.inf))
+        given = _variance_start(second, rest_space, filled)
     if not joint:
         rest = minimise(second, rest_space, given)
         both = np.append(mean, rest.parameters), space, np.append(point, rest.point)
         return Solution(*both, rest.value, converged and rest.converged)
-    if len(parts.mean.names) > 1 and np.isnan(start[parts.of_mean.stop :]).any():
-        given = minimise(second, rest_space, given, ROUGH).parameters
     best = minimise(problem.likelihood, space, np.append(mean, given))
     return Solution(best.parameters, space, best.point, best.value, best.converged)
+
+
+def _variance_start(likelihood: Likelihood, space: Space, guesses: list[Floats]) -> Floats:
+    """Search from the better guess of each half, the long-lived one and the short-lived one.
+
+    Hourly returns often have a peak of each kind, hundreds of log-likelihood apart.
+    """
+    inside = [space.expand(space.contract(guess))[0] for guess in guesses]
+    halves = filter(None, (inside[: len(inside) // 2], inside[len(inside) // 2 :]))
+    starts = [
+        min(half, key=lambda guess: np.nan_to_num(likelihood.value(guess), nan=np.inf))
+        for half in halves
+    ]
+    return _best(likelihood, space, starts, _COARSE).parameters
 
 
 def _first_step(
@@ -110,13 +124,11 @@ def _fit_whittle(problem: Problem, start: Floats) -> Optimum:
 
 
 def _best(objective: Objective, space: Space, starts: list[Floats], tolerance: float) -> Optimum:
-    if len(starts) > 1:
-        rough = [minimise(objective, space, start, ROUGH) for start in starts]
-        best = min(rough, key=lambda found: found.value)
-        if tolerance >= ROUGH:
-            return best
-        starts = [best.parameters]
-    return minimise(objective, space, starts[0], tolerance)
+    best = minimise(objective, space, starts[0], tolerance)
+    for start in starts[1:]:
+        found = minimise(objective, space, start, tolerance, best)
+        best = min(best, found, key=lambda optimum: optimum.value)
+    return best
 
 
 def _regression(problem: Problem) -> Floats:

@@ -29,6 +29,10 @@ class Whittle:
         gains += [2 * (np.cos(frequencies) - math.cos(pole)) for pole in memory.frequencies]
         for row, gain in zip(self._slopes[equation.exponents], gains, strict=True):
             row[:] = np.log(gain**2)
+        # A log gain integrates to zero, but not over ordinates that skip the poles.
+        # That would bias every seasonal term, so their log gains, and the ARMA ones, are centred.
+        cyclic = self._slopes[equation.exponents][int(equation.mean.fractional) :]
+        cyclic -= cyclic.mean(axis=1, keepdims=True)
         self._waves = []
         for first, end, period, _ in equation.factors:
             angles = np.outer(period * np.arange(1, end - first + 1), frequencies)
@@ -43,8 +47,10 @@ class Whittle:
             coefficients = parameters[first:end] if moving else -parameters[first:end]
             real, imaginary = 1 + coefficients @ cos, coefficients @ sin
             gain = real**2 + imaginary**2
-            flattened = flattened / gain if moving else flattened * gain
             slopes[first:end] = cos * (-2 * real / gain) + sin * (-2 * imaginary / gain)
+            slopes[first:end] -= slopes[first:end].mean(axis=1, keepdims=True)
+            gain /= np.exp(np.log(gain).mean())
+            flattened = flattened / gain if moving else flattened * gain
         weights = flattened * (self._half / flattened.sum())
         value = self._half * float(np.log(flattened.mean()))
         return value, slopes @ weights, (slopes * weights) @ slopes.T

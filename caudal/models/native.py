@@ -44,7 +44,7 @@ def local_times(data: SeriesData, stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def native_targets(
     data: SeriesData, last: pd.Timestamp, origin: date, days: int
 ) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
-    """Targets for `days` after the origin, and the local time of each step from `last` to their end.
+    """Targets for `days` after the origin, and each step's local time from `last` to their end.
 
     The steps outnumber the targets if the newest known value is older than the origin.
     """

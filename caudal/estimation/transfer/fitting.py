@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from caudal.estimation.transfer.least_squares import equilibrated, minimise
@@ -180,7 +181,7 @@ class TransferFit:
         influence = inverse @ (jacobian * self.residuals)
         return influence @ influence.T, self.variance * inverse
 
-    def _on_bound(self) -> Array:
+    def _on_bound(self) -> NDArray[np.bool_]:
         found, terms = self.coefficients, self.shape.terms
         flags = np.any(found.vector[:, None] == _bounds(self.shape, found), axis=1)
         if not self.shape.tail.admits(found.transfer[terms:], _NEAR_LIMIT):

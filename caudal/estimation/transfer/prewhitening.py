@@ -63,7 +63,7 @@ def cross_correlation(
     return CrossCorrelation(
         lags.astype(float),
         _correlations(news, response, max_lag),
-        float(np.sqrt(max(overlap, 0) / len(news))),
+        float(np.sqrt(max(float(overlap), 0) / len(news))),
         float(response.std() / news.std()),
     )
 

@@ -35,7 +35,7 @@ def _diagnostic(subject: str, test: str) -> Callable[[Estimate], float]:
     return lambda estimate: _candidate(estimate, "GARCH(2,1)").diagnostic(subject, test)
 
 
-# The paper's prices are not at hand, so the preset keeps the length of its window and not its dates.
+# The paper's prices are not at hand, so the preset keeps its window's length and not its dates.
 PRESET = Preset(
     {
         "orders": ((0, 1), (1, 1), (2, 1)),

@@ -23,7 +23,7 @@ _PRIOR = 5
 
 def calendar_slots(local: pd.DatetimeIndex, per_day: int, country: str | None) -> Slots:
     """Hours: 0-23 on working days and 24-47 on others. Days: the weekday, a holiday as Sunday."""
-    weekday = np.where(is_holiday(local, country), 6, local.dayofweek)
+    weekday = np.where(is_holiday(local, country), 6, local.day_of_week)
     return weekday if per_day == 1 else local.hour.to_numpy() + 24 * (weekday >= 5)
 
 
@@ -42,15 +42,15 @@ class Profile:
     ) -> "Profile":
         size = 7 if per_day == 1 else 48
 
-        def average(values: NDArray[np.generic], at: Slots) -> Array:
+        def average(values: Array, at: Slots) -> Array:
             if not seasonal:
-                return np.full(size, np.mean(values, dtype=float))
-            totals = np.bincount(at, values.astype(float), size) + _PRIOR * values.mean()
+                return np.full(size, values.mean())
+            totals = np.bincount(at, values, size) + _PRIOR * values.mean()
             return totals / (np.bincount(at, minlength=size) + _PRIOR)
 
         aside = bool(np.mean(returns == 0) > flat_share)
         moves = returns != 0 if aside else np.ones(len(returns), dtype=bool)
-        probability = average(moves, slots)
+        probability = average(moves.astype(float), slots)
         returns, slots = returns[moves], slots[moves]
         if not seasonal or np.ptp(returns) == 0:
             return cls(np.zeros(size), np.ones(size), probability, aside)

@@ -28,7 +28,7 @@ from caudal.models.native import (
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.sample import window_start
-from caudal.models.targets import daily_targets, summarise_paths
+from caudal.models.targets import summarise_paths
 
 _FEWEST_DAYS = 56
 
@@ -162,10 +162,10 @@ def _lowest_rmse(candidates: dict[Choice, _Candidate]) -> Choice:
 def _days_and_hours(hours: pd.DataFrame, prices: Floats, context: Context) -> pd.DataFrame:
     """A day's price is the mean of its 23, 24 or 25 hours, path by path."""
     _, first, counts = np.unique(hours["horizon"], return_index=True, return_counts=True)
-    days = daily_targets(context.origin, context.horizon)
+    means = np.add.reduceat(prices, first, axis=1) / counts
     kept = len(hours) if context.detail else counts[:BACKTEST_HOURLY_DAYS].sum()
-    parts = [
-        summarise_paths(days, np.add.reduceat(prices, first, axis=1) / counts),
-        summarise_paths(hours.iloc[:kept], prices[:, :kept]),
-    ]
-    return pd.concat(parts, ignore_index=True)
+    rows = np.append(first, np.arange(kept))
+    columns = {name: hours[name].to_numpy()[rows] for name in hours}
+    columns["hour"] = columns["hour"].astype(float)
+    columns["hour"][: len(first)], columns["start_utc"][: len(first)] = np.nan, None
+    return summarise_paths(pd.DataFrame(columns), np.hstack([means, prices[:, :kept]]))

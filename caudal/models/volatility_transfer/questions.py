@@ -43,7 +43,7 @@ class OpenQuestions:
     lag: int
 
     def answers(self) -> list[Fit]:
-        # The level is the paper's proposal. It moves slowly, so it misses an effect of a day or two.
+        # The level is the paper's proposal. It moves too slowly to show a brief effect.
         level, change = self.input_log_variance, self.input_log_variance.diff().iloc[1:]
         questions = {
             "input in the variance equation": lambda: self._variance_equation(level),
