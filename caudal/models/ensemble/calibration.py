@@ -1,28 +1,34 @@
-"""Adaptive conformal inference (Gibbs and Candès), read off the ensemble's own track record.
+"""Adaptive conformal inference, read off the ensemble's own track record.
 
-Their recursion adds `rate * (level - hit)` to a quantile's working level at each step. Its state
-is therefore a sum over past hits, and needs no storage beyond the forecasts themselves.
+Each miss widens an interval and each hit narrows it, by steps that cancel at the nominal coverage.
+The state is thus a sum over past outcomes, and needs no storage beyond the forecasts themselves.
+Steps are taken in normal scores, not in probability, so that no interval becomes infinite.
 """
 
 import numpy as np
 from scipy.special import ndtri
 
-from caudal.models.ensemble.panel import LEVELS, Array
+from caudal.models.ensemble.panel import LEVELS, MEDIAN, Array
+
+MISS_RATES = 2 * LEVELS[MEDIAN - 1 :: -1]
+"""Of the central intervals, from the narrowest outwards."""
 
 _SCORES = ndtri(LEVELS)
-P = dict(sym=1.0, pw=1.0)
+_NARROWEST = 0.25
 
 
-def working_scores(quantiles: Array, actual: Array, evidence: Array, rate: float) -> Array:
-    """The normal scores at which to read each quantile, after these issued quantiles' misses."""
-    hits = (np.sign(quantiles - actual[:, None]) + 1) / 2
-    shortfall = evidence @ (LEVELS - hits)
-    shortfall = shortfall - P["sym"] * (shortfall + shortfall[::-1]) / 2
-    density = np.exp(-(_SCORES**2) / 2) ** P["pw"] / np.sqrt(2 * np.pi)
-    shift = np.where(_SCORES == 0, 0, rate * shortfall / density)
-    return np.sort(
-        np.sign(_SCORES) * np.maximum(np.sign(_SCORES) * (_SCORES + shift), 0.2 * np.abs(_SCORES))
-    )
+def misses(quantiles: Array, actual: Array) -> Array:
+    """By row and central interval: 1 where the outcome fell outside."""
+    low, high = quantiles[:, MEDIAN - 1 :: -1], quantiles[:, MEDIAN + 1 :]
+    return ((actual[:, None] < low) | (actual[:, None] > high)).astype(float)
+
+
+def working_scores(excess: Array, rate: float) -> Array:
+    """One normal score for each level, from each interval's misses beyond those expected."""
+    steps = rate / np.sqrt(MISS_RATES * (1 - MISS_RATES))
+    nominal = _SCORES[MEDIAN + 1 :]
+    upper = np.sort(np.maximum(nominal + steps * excess, _NARROWEST * nominal))
+    return np.r_[-upper[::-1], 0, upper]
 
 
 def read_at(quantiles: Array, scores: Array) -> Array:

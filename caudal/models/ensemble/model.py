@@ -8,10 +8,19 @@ import pandas as pd
 from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.context import Context, Job
-from caudal.models.ensemble.calibration import read_at, working_scores
+from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.options import EnsembleOptions
-from caudal.models.ensemble.panel import BANDS, LEVELS, Array, Panel, bands, realised, stamps
-from caudal.models.ensemble.weights import combine, shares, stack
+from caudal.models.ensemble.panel import (
+    BANDS,
+    LOWER_QUARTILE,
+    MEDIAN,
+    UPPER_QUARTILE,
+    Array,
+    Panel,
+    bands,
+)
+from caudal.models.ensemble.record import learn_blends, learn_scores, moves
+from caudal.models.ensemble.weights import Blend, combine, shares
 from caudal.models.protocol import Model
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
 from caudal.models.targets import with_distribution
@@ -19,10 +28,10 @@ from caudal.models.targets import with_distribution
 
 @dataclass(frozen=True)
 class State:
-    """`weights` has one row per entry of `EnsembleOptions.members`, and one column per band."""
+    """`members` are those that had a forecast. Each blend weighs all that the options name."""
 
     members: tuple[str, ...]
-    weights: Array
+    blends: list[Blend]
 
 
 class Ensemble(Model[EnsembleOptions]):
@@ -35,32 +44,72 @@ class Ensemble(Model[EnsembleOptions]):
         return tuple(Job(member, series_id) for member in options.members)
 
     def fit(self, context: Context, options: EnsembleOptions) -> Estimate:
-        members = tuple(_forecasts(context, options))
-        start = np.array(list(options.members.values()))
-        weights = np.tile(start[:, None] / start.sum(), len(BANDS))
-        missing = [member for member in options.members if member not in members]
-        message = f"without {', '.join(missing)}" if missing else ""
-        return Estimate(
-            [Fit("+".join(members), message=message, selected=True)], State(members, weights)
+        members, panel = _current(context, options)
+        blends, origins = learn_blends(context, options)
+        notes = [] if origins else ["no track record yet, so the starting weights apply"]
+        if missing := [member for member in options.members if member not in members]:
+            notes.append(f"no forecast from {', '.join(missing)}")
+        values = {"record_origins": float(origins)}
+        values |= _band_parameters(panel, blends, learn_scores(context, options), options)
+        fit = Fit(
+            "+".join(members),
+            message="; ".join(notes),
+            selected=True,
+            sample_end=context.origin,
+            n_obs=origins,
+            tables={
+                "parameters": pd.DataFrame(
+                    {"name": list(values), "estimate": list(values.values())}
+                )
+            },
         )
+        return Estimate([fit], State(members, blends))
 
     def forecast(self, state: State, context: Context, options: EnsembleOptions) -> Forecast:
-        forecasts = _forecasts(context, options)
-        panel = Panel.align([forecasts.get(member) for member in options.members])
-        assert panel is not None
-        parts = shares(state.weights[:, bands(panel.targets)], panel.present)
-        mean, quantiles = (parts * panel.means).sum(axis=0), combine(parts, panel.quantiles)
+        members, panel = _current(context, options)
+        if members != state.members:  # A backtest then refits, which records the change.
+            raise UnsuitableDataError(f"the members are now {', '.join(members)}")
+        data, band = context.target, bands(panel.targets)
+        parts = shares(np.array([blend.weights for blend in state.blends])[band].T, panel.present)
+        combined = combine(parts, panel.quantiles)
+        gain = np.array([blend.gain for blend in state.blends])[band]
+        # After a spike the move is huge, and the gain must not carry the median out of reason.
+        room = combined[:, [LOWER_QUARTILE, UPPER_QUARTILE]].T - combined[:, MEDIAN]
+        shift = np.clip((gain - 1) * (parts * moves(panel, data)).sum(axis=0), *room)
+        quantiles = read_at(combined, learn_scores(context, options)[band]) + shift[:, None]
+        if (data.values if data.hourly is None else data.hourly["value"]).min() >= 0:
+            quantiles = np.maximum(quantiles, np.minimum(combined[:, :1], combined[:, :1] / 2))
+        mean = (parts * panel.means).sum(axis=0) + shift
         return Forecast(with_distribution(panel.targets.drop(columns="origin"), mean, quantiles.T))
 
 
-def _forecasts(context: Context, options: EnsembleOptions) -> dict[str, pd.DataFrame]:
+def _current(context: Context, options: EnsembleOptions) -> tuple[tuple[str, ...], Panel]:
+    """The members that have a forecast from this origin, and those forecasts."""
     found = {
-        member: outcome.forecast.levels.assign(origin=pd.Timestamp(context.origin))
+        member: outcome.forecast.levels
         for member in options.members
         if (outcome := context.upstream.get(Job(member, context.series_id)))
         and outcome.origin == context.origin
         and outcome.forecast.levels is not None
     }
-    if not found:
+    panel = Panel.align([found.get(member) for member in options.members], context.origin)
+    if panel is None:
         raise UnsuitableDataError(f"none of {', '.join(options.members)} made a forecast")
-    return found
+    return tuple(found), panel
+
+
+def _band_parameters(
+    panel: Panel, blends: list[Blend], scores: Array, options: EnsembleOptions
+) -> dict[str, float]:
+    """The weights as applied: among the members that forecast the band."""
+    values, band = {}, bands(panel.targets)
+    for i in np.unique(band):
+        name, present = BANDS[i].name, panel.present[:, band == i].any(axis=1)
+        weights = shares(blends[i].weights, present)
+        values |= {
+            f"weight.{name}.{m}": w for m, w in zip(options.members, weights, strict=True) if w
+        }
+        if not BANDS[i].hourly:
+            values[f"gain.{name}"] = blends[i].gain
+        values[f"score90.{name}"] = scores[i, list(QUANTILES).index("q95")]
+    return values

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from datetime import date
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,32 @@ Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 LEVELS = np.array(list(QUANTILES.values()))
+LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = map(list(QUANTILES).index, ("q25", "median", "q75"))
 
-_DAILY = {1: "day1", 2: "day2", 3: "days3-4", 5: "days5-8", 9: "days9-16", 17: "days17+"}
-_HOURLY = {1: "hours1", 2: "hours2+"}
-BANDS = (*_DAILY.values(), *_HOURLY.values())
-"""Targets in one band share their weights and their calibration."""
 
+class Band(NamedTuple):
+    """Targets that share their weights and their calibration."""
+
+    name: str
+    hourly: bool
+    first_horizon: int
+    typical_horizon: float
+
+
+BANDS = (
+    Band("day1", False, 1, 1),
+    Band("day2", False, 2, 2),
+    Band("days3-4", False, 3, 3.5),
+    Band("days5-8", False, 5, 6.5),
+    Band("days9-16", False, 9, 12.5),
+    Band("days17+", False, 17, 24),
+    Band("hours1", True, 1, 1),
+    Band("hours2+", True, 2, 3),
+)
+
+_HOURS_LAST = 2**16
+"""Added to an hourly row's sort key, it puts the row after every daily one."""
+_BAND_KEYS = [band.hourly * _HOURS_LAST + band.first_horizon for band in BANDS]
 _KEYS = ["origin", "day", "horizon", "hour", "start_utc"]
 
 
@@ -39,12 +60,16 @@ class Panel:
     means: Array
 
     @classmethod
-    def align(cls, forecasts: Sequence[pd.DataFrame | None]) -> Self | None:
-        """Each frame is one model's `Forecast.levels`, with `origin`. None if all are empty."""
+    def align(
+        cls, forecasts: Sequence[pd.DataFrame | None], origin: date | None = None
+    ) -> Self | None:
+        """Each frame is one model's track record, or its forecast from `origin`. None if empty."""
         frames = {i: rows for i, rows in enumerate(forecasts) if rows is not None and len(rows)}
         if not frames:
             return None
         rows = pd.concat(frames.values(), ignore_index=True)
+        if origin:
+            rows["origin"] = pd.Timestamp(origin)
         model = np.repeat(list(frames), [len(frame) for frame in frames.values()])
         # Backtests keep no later hours, so those could never earn a weight or a calibration.
         wanted = np.flatnonzero(~is_hourly(rows) | (rows["horizon"] <= BACKTEST_HOURLY_DAYS))
@@ -65,9 +90,8 @@ def is_hourly(rows: pd.DataFrame) -> NDArray[np.bool_]:
 
 def bands(rows: pd.DataFrame) -> Integers:
     """Each row's position in BANDS."""
-    horizon = rows["horizon"].to_numpy()
-    daily, hourly = (np.searchsorted(list(s), horizon, "right") - 1 for s in (_DAILY, _HOURLY))
-    return np.where(is_hourly(rows), len(_DAILY) + hourly, daily)
+    keys = is_hourly(rows) * _HOURS_LAST + rows["horizon"].to_numpy()
+    return np.searchsorted(_BAND_KEYS, keys, "right") - 1
 
 
 def stamps(values: pd.Series | pd.Index, unit: str) -> Integers:
@@ -78,13 +102,14 @@ def stamps(values: pd.Series | pd.Index, unit: str) -> Integers:
 def realised(rows: pd.DataFrame, data: SeriesData) -> Array:
     """What each target turned out to be. NaN where that is not known."""
     actual, hourly = np.full(len(rows), np.nan), is_hourly(rows)
-    actual[~hourly] = _look_up(data.values, rows["day"].to_numpy()[~hourly])
+    actual[~hourly] = look_up(data.values, rows["day"].to_numpy()[~hourly])
     if data.hourly is not None and hourly.any():
-        actual[hourly] = _look_up(data.hourly["value"], rows["start_utc"].to_numpy()[hourly])
+        actual[hourly] = look_up(data.hourly["value"], rows["start_utc"].to_numpy()[hourly])
     return actual
 
 
-def _look_up(values: pd.Series, times: np.ndarray) -> Array:
+def look_up(values: pd.Series, times: np.ndarray) -> Array:
+    """NaN where the series has no such time."""
     index = values.index.to_numpy()
     position = np.minimum(index.searchsorted(times.astype(index.dtype)), len(index) - 1)
     return np.where(index[position] == times, values.to_numpy()[position], np.nan)
@@ -95,5 +120,5 @@ def _keys(rows: pd.DataFrame) -> Integers:
     hourly, origin = is_hourly(rows), stamps(rows["origin"], "D")
     within = rows["horizon"].to_numpy(dtype=np.int64, copy=True)
     if hourly.any():
-        within[hourly] = 2**16 + stamps(rows["start_utc"][hourly], "h") - 24 * origin[hourly]
-    return origin * 2**17 + within
+        within[hourly] = _HOURS_LAST + stamps(rows["start_utc"][hourly], "h") - 24 * origin[hourly]
+    return origin * 2 * _HOURS_LAST + within

@@ -1,14 +1,27 @@
 """Stacking: the weights under which averaged quantiles would have scored best."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from caudal.models.ensemble.panel import LEVELS, Array
 
-_SHARES = np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1])
-"""The probability that each level stands for, which makes the pinball loss approximate the CRPS."""
+_PROBABILITIES = np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1])
+"""What each level stands for, which makes the pinball loss approximate the CRPS."""
 _SMOOTHING = 0.05
+_GAIN_STEP = 0.05
+"""A change of this much in the gain is penalised like a change of 1 in a log weight."""
+_FURTHEST = 10
+
+
+@dataclass(frozen=True)
+class Blend:
+    """How one band is combined: a weight for each member, and a gain on the median's move."""
+
+    weights: Array
+    gain: float
 
 
 def shares(weights: Array, present: NDArray[np.bool_]) -> Array:
@@ -22,25 +35,39 @@ def combine(parts: Array, quantiles: Array) -> Array:
 
 
 def stack(
-    start: Array, present: NDArray[np.bool_], errors: Array, evidence: Array, firmness: float
-) -> Array:
-    """Minimise the smoothed pinball loss, with a ridge that pulls log weights towards `start`.
+    start: Blend,
+    present: NDArray[np.bool_],
+    errors: Array,
+    moves: Array,
+    evidence: Array,
+    firmness: float,
+) -> Blend:
+    """Minimise the smoothed pinball loss, with a ridge that pulls towards `start`.
 
     errors    quantile less outcome, by model, row and level, in units of a typical error
+    moves     median less the last known value, by model and row, in the same units
     evidence  what each row counts for, in independent days
     """
-    centre = np.log(start)
+    counted, tilt = _PROBABILITIES * evidence[:, None], 1 - 2 * LEVELS
+
+    def blend(shift: Array) -> Blend:
+        weights = start.weights * np.exp(shift[1:])
+        return Blend(weights / weights.sum(), start.gain + _GAIN_STEP * float(shift[0]))
 
     def objective(shift: Array) -> tuple[float, Array]:
-        parts = shares(np.exp(centre + shift)[:, None], present)
-        error = combine(parts, errors)
+        trial = blend(shift)
+        parts = shares(trial.weights[:, None], present)
+        move = (parts * moves).sum(axis=0)
+        error = combine(parts, errors) + (trial.gain - 1) * move[:, None]
         size = np.sqrt(error**2 + _SMOOTHING**2)
-        loss = evidence @ (size + (1 - 2 * LEVELS) * error) @ _SHARES
-        slope = (error / size + (1 - 2 * LEVELS)) * _SHARES * evidence[:, None]
-        pull = np.einsum("mrq,rq->mr", errors, slope) - np.einsum("rq,rq->r", error, slope)
-        return loss + firmness * shift @ shift / 2, (parts * pull).sum(axis=1) + firmness * shift
+        slope = (error / size + tilt) * counted
+        by_row = slope.sum(axis=1)
+        pull = np.einsum("mrq,rq->mr", errors, slope) + (trial.gain - 1) * moves * by_row
+        pull -= np.einsum("rq,rq->r", error, slope)
+        gradient = np.r_[_GAIN_STEP * move @ by_row, (parts * pull).sum(axis=1)]
+        loss = np.vdot(size + tilt * error, counted)
+        return float(loss + firmness * shift @ shift / 2), gradient + firmness * shift
 
-    limits = [(-10, 10)] * len(start)
-    found = minimize(objective, np.zeros(len(start)), jac=True, bounds=limits, tol=1e-6)
-    weights = np.exp(centre + found.x)
-    return weights / weights.sum()
+    origin = np.zeros(1 + len(start.weights))
+    limits = [(-_FURTHEST, _FURTHEST)] * len(origin)
+    return blend(minimize(objective, origin, jac=True, bounds=limits, options={"gtol": 1e-3}).x)

@@ -30,7 +30,6 @@ class State:
     first_day: date
     transform: Transform
     inputs: tuple[str, ...]
-    bounds: tuple[float, float]
     days: Days
     hours: list[Hours]
 
@@ -65,10 +64,7 @@ class Hydro(Model[HydroOptions]):
             transform=str(transform),
             tables=tables,
         )
-        bounds = options.bounds(sample.values if data.hourly is None else data.hourly["value"])
-        return Estimate(
-            [fit], State(sample.first_day, transform, history.inputs, bounds, days, hours)
-        )
+        return Estimate([fit], State(sample.first_day, transform, history.inputs, days, hours))
 
     def forecast(self, state: State, context: Context, options: HydroOptions) -> Forecast:
         start = max(state.first_day, context.origin - timedelta(days=LOOKBACK_DAYS + 7))
@@ -94,7 +90,9 @@ class Hydro(Model[HydroOptions]):
             cells = 24 * (hourly["horizon"].to_numpy() - 1) + hourly["hour"].to_numpy()
             scaled = np.hstack([scaled, clock[:, cells]])
             targets = pd.concat([targets, hourly], ignore_index=True)
-        quantiles = np.clip(state.transform.inverse(scaled), *state.bounds)
+        # Bounds from the last refit would hold the forecast below a price that has since soared.
+        bounds = options.bounds(data.values if data.hourly is None else data.hourly["value"])
+        quantiles = np.clip(state.transform.inverse(scaled), *bounds)
         return Forecast(with_distribution(targets, quantile_mean(quantiles), quantiles))
 
 
