@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from caudal.dataset import SeriesData
 from caudal.models.native import BACKTEST_HOURLY_DAYS
@@ -26,7 +26,7 @@ class Band(NamedTuple):
     name: str
     hourly: bool
     first_horizon: int
-    typical_horizon: float
+    typical_horizon: float = 1
 
 
 BANDS = (
@@ -36,14 +36,14 @@ BANDS = (
     Band("days5-8", False, 5, 6.5),
     Band("days9-16", False, 9, 12.5),
     Band("days17+", False, 17, 24),
-    Band("hours1", True, 1, 1),
-    Band("hours2+", True, 2, 3),
+    Band("hours1", True, 1),
+    Band("hours2+", True, 2),
 )
 
 _HOURS_LAST = 2**16
 """Added to an hourly row's sort key, it puts the row after every daily one."""
 _BAND_KEYS = [band.hourly * _HOURS_LAST + band.first_horizon for band in BANDS]
-_KEYS = ["origin", "day", "horizon", "hour", "start_utc"]
+_NUMBERS = ["mean", *QUANTILES]
 
 
 @dataclass(frozen=True)
@@ -67,21 +67,21 @@ class Panel:
         frames = {i: rows for i, rows in enumerate(forecasts) if rows is not None and len(rows)}
         if not frames:
             return None
-        rows = pd.concat(frames.values(), ignore_index=True)
-        if origin:
-            rows["origin"] = pd.Timestamp(origin)
+        targets = _joined_targets(list(frames.values()), origin)
         model = np.repeat(list(frames), [len(frame) for frame in frames.values()])
+        hourly = np.isfinite(targets["hour"])
         # Backtests keep no later hours, so those could never earn a weight or a calibration.
-        wanted = np.flatnonzero(~is_hourly(rows) | (rows["horizon"] <= BACKTEST_HOURLY_DAYS))
-        _, first, row = np.unique(_keys(rows)[wanted], return_index=True, return_inverse=True)
+        wanted = np.flatnonzero(~hourly | (targets["horizon"] <= BACKTEST_HOURLY_DAYS))
+        keys = _sort_keys(targets, hourly)[wanted]
+        _, first, row = np.unique(keys, return_index=True, return_inverse=True)
         present = np.zeros((len(forecasts), len(first)), dtype=bool)
-        numbers = np.zeros((*present.shape, 1 + len(LEVELS)))
+        numbers = np.zeros((*present.shape, len(_NUMBERS)))
         present[model[wanted], row] = True
-        numbers[model[wanted], row] = np.column_stack(
-            [rows[name].to_numpy()[wanted] for name in ("mean", *QUANTILES)]
-        )
-        targets = rows[[key for key in _KEYS if key in rows]].iloc[wanted[first]]
-        return cls(targets.reset_index(drop=True), present, numbers[..., 1:], numbers[..., 0])
+        given = np.vstack([frame[_NUMBERS].to_numpy() for frame in frames.values()])
+        numbers[model[wanted], row] = given[wanted]
+        names = list(targets) if hourly.any() else ["origin", "day", "horizon"]
+        rows = pd.DataFrame({name: targets[name][wanted[first]] for name in names})
+        return cls(rows, present, numbers[..., 1:], numbers[..., 0])
 
 
 def is_hourly(rows: pd.DataFrame) -> NDArray[np.bool_]:
@@ -94,9 +94,9 @@ def bands(rows: pd.DataFrame) -> Integers:
     return np.searchsorted(_BAND_KEYS, keys, "right") - 1
 
 
-def stamps(values: pd.Series | pd.Index, unit: str) -> Integers:
+def stamps(values: ArrayLike, unit: str) -> Integers:
     """Days (`D`) or hours (`h`) since 1970."""
-    return values.to_numpy().astype(f"datetime64[{unit}]").astype(np.int64)
+    return np.asarray(values).astype(f"datetime64[{unit}]").astype(np.int64)
 
 
 def realised(rows: pd.DataFrame, data: SeriesData) -> Array:
@@ -115,10 +115,25 @@ def look_up(values: pd.Series, times: np.ndarray) -> Array:
     return np.where(index[position] == times, values.to_numpy()[position], np.nan)
 
 
-def _keys(rows: pd.DataFrame) -> Integers:
-    """One sortable number for each origin and target."""
-    hourly, origin = is_hourly(rows), stamps(rows["origin"], "D")
-    within = rows["horizon"].to_numpy(dtype=np.int64, copy=True)
-    if hourly.any():
-        within[hourly] = _HOURS_LAST + stamps(rows["start_utc"][hourly], "h") - 24 * origin[hourly]
+def _joined_targets(frames: list[pd.DataFrame], origin: date | None) -> dict[str, np.ndarray]:
+    """By hand, because `pd.concat` of unlike frames would be most of a forecast's cost."""
+    blanks = {
+        "origin": np.datetime64(origin, "us"),
+        "day": None,
+        "horizon": None,
+        "hour": np.nan,
+        "start_utc": np.datetime64("NaT", "us"),
+    }
+    return {
+        name: np.concatenate(
+            [f[name].to_numpy() if name in f else np.full(len(f), blank) for f in frames]
+        )
+        for name, blank in blanks.items()
+    }
+
+
+def _sort_keys(targets: dict[str, np.ndarray], hourly: NDArray[np.bool_]) -> Integers:
+    """One number for each origin and target."""
+    origin, within = stamps(targets["origin"], "D"), targets["horizon"].astype(np.int64)
+    within[hourly] = _HOURS_LAST + stamps(targets["start_utc"][hourly], "h") - 24 * origin[hourly]
     return origin * 2 * _HOURS_LAST + within

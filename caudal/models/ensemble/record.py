@@ -13,6 +13,7 @@ from caudal.models.ensemble.panel import (
     MEDIAN,
     UPPER_QUARTILE,
     Array,
+    Band,
     Integers,
     Panel,
     bands,
@@ -32,7 +33,7 @@ _LEAST_WIDTH = 0.05
 
 def learn_blends(context: Context, options: EnsembleOptions) -> tuple[list[Blend], int]:
     """One blend for each of BANDS, and the number of origins whose errors went into them."""
-    blends = [_starting_blend(options, band.typical_horizon) for band in BANDS]
+    blends = [_starting_blend(options, band) for band in BANDS]
     panel = Panel.align([context.track_record.get(member) for member in options.members])
     if panel is None:
         return blends, 0
@@ -77,9 +78,10 @@ def moves(panel: Panel, data: SeriesData) -> Array:
     return np.where(counted, panel.quantiles[..., MEDIAN] - last, 0)
 
 
-def _starting_blend(options: EnsembleOptions, horizon: float) -> Blend:
-    far = np.log(horizon) / np.log(_LAST_HORIZON)
-    weights = np.exp(np.log(list(options.members.values())) @ [1 - far, far])
+def _starting_blend(options: EnsembleOptions, band: Band) -> Blend:
+    far = np.log(band.typical_horizon) / np.log(_LAST_HORIZON)
+    mix = (0, 0, 1) if band.hourly else (1 - far, far, 0)
+    weights = np.exp(np.log(list(options.members.values())) @ mix)
     return Blend(weights / weights.sum(), options.starting_gain)
 
 
