@@ -19,7 +19,7 @@ def forecast_svg(connection: DuckDBPyConnection, market: Market) -> str | None:
     tables = Tables(connection, market)
     if tables.forecast.empty:
         return None
-    fan = tables.forecast.set_index("day")
+    fan = tables.forecast
     prices = tables.daily("price", _DAYS_SHOWN).dropna()
     days = prices.index.union(fan.index)
     ticks = _round_ticks(np.concatenate([prices, fan["q05"], fan["q95"]]))
@@ -33,7 +33,7 @@ def forecast_svg(connection: DuckDBPyConnection, market: Market) -> str | None:
     def points(values: pd.Series) -> str:
         return " ".join(f"{x(day):.1f},{y(value):.1f}" for day, value in values.items())
 
-    title = f"{market.price}, {tables.unit}{', SIMULATED DATA' if tables.simulated else ''}"
+    title = f"{market.price}, {tables.unit()}{', SIMULATED DATA' if tables.simulated else ''}"
     legend = (
         f"{fan['model'].iloc[0]} from {fan['origin'].iloc[0]:%Y-%m-%d}: "
         "median, 50% and 90% intervals"

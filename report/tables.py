@@ -21,6 +21,10 @@ class Tables:
     def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
         return self.connection.execute(query, parameters).df()
 
+    def row(self, query: str, *parameters: Any) -> pd.Series | None:
+        rows = self.frame(query, *parameters)
+        return rows.iloc[0] if len(rows) else None
+
     @cached_property
     def series(self) -> pd.DataFrame:
         """The market's stored series, by id."""
@@ -32,29 +36,74 @@ class Tables:
     def simulated(self) -> bool:
         return bool(self.series["simulated"].any())
 
-    @property
-    def unit(self) -> str:
-        return self.series["unit"].get(self.market.price, "")
+    def unit(self, role: str = "price") -> str:
+        return self.series["unit"].get(self.market.roles.get(role), "")
+
+    @cached_property
+    def run(self) -> pd.Series | None:
+        """The daily run that reached furthest. A later replay of the past does not replace it."""
+        return self.row(
+            "FROM runs WHERE flow = 'daily' AND market = ? "
+            "ORDER BY coalesce(as_of, started_at::DATE) DESC, run_id DESC LIMIT 1",
+            self.market.code,
+        )
+
+    @cached_property
+    def as_of(self) -> pd.Timestamp | None:
+        """The day after which that run hid the data, as the report then does too."""
+        if self.run is None or pd.isna(self.run["as_of"]):
+            return None
+        return max([self.run["as_of"], *self.forecast["origin"][:1]])
+
+    @cached_property
+    def today(self) -> pd.Timestamp:
+        return self.as_of or pd.Timestamp.now(self.market.timezone).tz_localize(None).normalize()
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        """The newest daily price forecast: the headline model's, or else the next best known."""
+        """The newest daily price forecast, by day: the headline model's, or else another's."""
+        return self.newest_forecast("hour IS NULL").set_index("day")
+
+    def newest_forecast(self, condition: str) -> pd.DataFrame:
         preference = [HEADLINE, *(name for name in MODULES if name != BASELINE), BASELINE]
         return self.frame(
-            "FROM latest_forecasts WHERE series_id = ? AND hour IS NULL "
+            f"FROM latest_forecasts WHERE series_id = ? AND {condition} "
             "QUALIFY dense_rank() OVER (ORDER BY origin DESC, list_position(?, model), model) = 1 "
-            "ORDER BY day",
+            "ORDER BY day, start_utc",
             self.market.price,
             preference,
         )
 
-    def daily(self, role: str, days: int) -> pd.Series:
-        """The last `days` days of the series in a role. Missing days are blank."""
+    def daily(self, role: str, days: int | None = None) -> pd.Series:
+        """The series in a role, or its last `days` days. Missing days are blank."""
+        values = self._days.get(self.market.roles.get(role, ""))
+        if values is None:
+            return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
+        return values.tail(days) if days else values
+
+    @cached_property
+    def enso(self) -> pd.Series:
+        """The market's ENSO index by month, as far as it is public today."""
         rows = self.frame(
-            "FROM daily WHERE series_id = $1 AND day > "
-            "(SELECT max(start_local)::DATE - $2::INT FROM observations WHERE series_id = $1) "
-            "ORDER BY day",
-            self.market.roles.get(role),
-            days,
+            "SELECT month, value FROM monthly JOIN series USING (series_id) WHERE series_id = ? "
+            "AND last_day(month) + publication_lag_days <= ? ORDER BY month",
+            self.market.roles.get("enso"),
+            self.today,
         )
-        return rows.set_index("day")["value"].asfreq("D")
+        return rows.set_index("month")["value"]
+
+    def local(self, instants: pd.Series) -> pd.DatetimeIndex:
+        utc = pd.DatetimeIndex(instants).tz_localize("UTC")
+        return utc.tz_convert(self.market.timezone).tz_localize(None)
+
+    @cached_property
+    def _days(self) -> dict[str, pd.Series]:
+        rows = self.frame(
+            "FROM daily WHERE list_contains(?, series_id) AND day <= coalesce(?, day) ORDER BY day",
+            [name for role, name in self.market.roles.items() if role != "settlement"],
+            self.as_of,
+        )
+        return {
+            name: own.set_index("day")["value"].asfreq("D")
+            for name, own in rows.groupby("series_id")
+        }

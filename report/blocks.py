@@ -1,0 +1,66 @@
+"""What the page is made of. All text here is plain, and the template escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Tone = Literal["plain", "info", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: dict[str, Any]
+    note: str = ""
+    wide: bool = False
+    in_sample: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns hold text and the rest numbers. `marked` rows stand out."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    labels: int = 1
+    marked: Sequence[bool] = ()
+    wide: bool = False
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Notice:
+    """`detail` is a message from the warehouse, which is always in English."""
+
+    tone: Tone
+    text: str
+    detail: str | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A section in one figure, for the top of the page."""
+
+    title: str
+    figure: str
+    unit: str = ""
+    lines: Sequence[str] = ()
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A block is None where the warehouse has nothing to draw.
+
+    `specification` is a model's variant and its sample.
+    """
+
+    anchor: str
+    title: str
+    lead: Sequence[str] = ()
+    blocks: Sequence[Chart | Table | None] = ()
+    notices: Sequence[Notice] = ()
+    answer: Answer | None = None
+    specification: tuple[str, str] | None = None

@@ -1,0 +1,148 @@
+"""Where the price is going: by day, by hour, and according to each model."""
+
+from itertools import cycle
+
+import pandas as pd
+
+from caudal.models.registry import HEADLINE, MODULES
+from report.blocks import Answer, Chart, Notice, Section, Table
+from report.charts import INK, PALETTE, RED, Trace, chart, fan, line
+from report.language import BLANK, Language
+from report.tables import Tables
+
+_DAYS_SHOWN = 90
+_SCARCITY_ROLES = ("scarcity", "scarcity_lower", "scarcity_upper")
+# A scarcity price is set monthly. An older one is no longer in force.
+_SCARCITY_LASTS = pd.Timedelta(days=62)
+
+
+def section(tables: Tables, t: Language) -> Section:
+    title, rows = t("Forecast"), tables.forecast
+    if rows.empty:
+        answer = Answer(title, BLANK, lines=[t("There is no forecast yet.")], tone="warning")
+        return Section("forecast", title, answer.lines, answer=answer)
+    blocks = [_hours(tables, t), _models(tables, t), _by_day(tables, t)]
+    return Section("forecast", title, (), blocks, answer=_answer(tables, t))
+
+
+def scarcity_name(series_id: str, tables: Tables, t: Language) -> str:
+    return t.name(tables.series["description"].get(series_id, series_id))
+
+
+def _answer(tables: Tables, t: Language) -> Answer:
+    week, first = tables.forecast.head(7), tables.forecast.iloc[0]
+    past = tables.daily("price").loc[: first["origin"]].tail(7)
+    lines = [
+        t(
+            "Expected mean, {first} to {last}. The week before averaged {past}.",
+            first=t.day(week.index[0]),
+            last=t.day(week.index[-1]),
+            past=t.number(past.mean()),
+        ),
+        t(
+            "First day: median {median}, 90% interval {span}.",
+            median=t.number(first["median"]),
+            span=t.span(first["q05"], first["q95"]),
+        ),
+    ]
+    return Answer(t("The coming week"), t.number(week["mean"].mean()), tables.unit(), lines)
+
+
+def caveats(tables: Tables, t: Language) -> list[Notice]:
+    if tables.forecast.empty:
+        return []
+    model, origin = tables.forecast.iloc[0][["model", "origin"]]
+    notices = []
+    if model != HEADLINE:
+        text = t(
+            "{headline} has no forecast from the newest day, so this is that of {model}.",
+            headline=HEADLINE,
+            model=model,
+        )
+        notices.append(Notice("warning", text))
+    if origin < tables.daily("price").index.max():
+        text = t("This forecast is from {day}, and newer prices are stored.", day=t.day(origin))
+        notices.append(Notice("warning", text))
+    return notices
+
+
+def _source(rows: pd.DataFrame, t: Language) -> str:
+    first = rows.iloc[0]
+    return t("{model}, from data up to {day}.", model=first["model"], day=t.day(first["origin"]))
+
+
+def fan_chart(tables: Tables, t: Language) -> Chart | None:
+    prices, rows = tables.daily("price", _DAYS_SHOWN), tables.forecast
+    traces = [line(prices, t("Price"), INK), *fan(rows, t)]
+    scarcity = _scarcity(tables, t, prices.index.union(rows.index)) if len(prices) else []
+    notes = [_source(rows, t)] if len(rows) else []
+    notes += [t("The scarcity price is carried on at its last known value.")] if scarcity else []
+    return chart(
+        t("Daily price and forecast"),
+        traces + scarcity,
+        tables.unit(),
+        note=" ".join(notes),
+        wide=True,
+    )
+
+
+def _scarcity(tables: Tables, t: Language, days: pd.DatetimeIndex) -> list[Trace]:
+    last_price, traces = tables.daily("price").index[-1], []
+    for role, dash in zip(_SCARCITY_ROLES, ("dash", "dot", "dashdot"), strict=True):
+        values = tables.daily(role).loc[: days[-1]].dropna()
+        if len(values) and values.index[-1] >= last_price - _SCARCITY_LASTS:
+            name = scarcity_name(tables.market.roles[role], tables, t)
+            carried = values.reindex(days, method="ffill")
+            traces.append(line(carried, name, RED, dash=dash, width=1.3, shape="hv"))
+    return traces
+
+
+def _hours(tables: Tables, t: Language) -> Chart | None:
+    rows = tables.newest_forecast("hour IS NOT NULL AND horizon <= 4")
+    if rows.empty:
+        return None
+    known = tables.frame(
+        "FROM hourly WHERE series_id = $1 AND day BETWEEN $2::DATE - 3 AND $2 ORDER BY start_utc",
+        tables.market.price,
+        rows["origin"].iloc[0],
+    )
+    traces = [
+        line(known["value"].set_axis(tables.local(known["start_utc"])), t("Price"), INK),
+        *fan(rows.set_axis(tables.local(rows["start_utc"])), t),
+    ]
+    note = f"{_source(rows, t)} {t('Local time.')}"
+    return chart(t("Hour by hour"), traces, tables.unit(), note=note)
+
+
+def _models(tables: Tables, t: Language) -> Chart | None:
+    rows = tables.frame(
+        "SELECT model, day, median FROM forecasts "
+        "WHERE series_id = ? AND origin = ? AND hour IS NULL ORDER BY day",
+        tables.market.price,
+        tables.forecast["origin"].iloc[0],
+    )
+    medians = rows.pivot(index="day", columns="model", values="median")
+    traces = [line(tables.daily("price", 14), "", INK), *model_lines(medians)]
+    note = t("Each model's median. Where they part, the forecast is less sure.")
+    return chart(t("What each model says"), traces, tables.unit(), note=note)
+
+
+def model_lines(columns: pd.DataFrame) -> list[Trace]:
+    """A line per model, each in the same colour on every chart."""
+    order = [HEADLINE, *(name for name in MODULES if name != HEADLINE)]
+    colours = dict(zip(order, cycle(PALETTE)))
+    return [
+        line(values.dropna(), name, colours.get(name, INK), width=3 if name == HEADLINE else 1.4)
+        for name, values in columns.items()
+    ]
+
+
+def _by_day(tables: Tables, t: Language) -> Table:
+    columns = ["mean", "q05", "q25", "median", "q75", "q95"]
+    low, lower, upper, high = map(t.percent, (0.05, 0.25, 0.75, 0.95))
+    return Table(
+        t("The forecast day by day, in {unit}", unit=tables.unit()),
+        [t("Day"), t("Mean"), low, lower, t("Median"), upper, high],
+        [[t.weekday(day), *map(t.number, row)] for day, row in tables.forecast[columns].iterrows()],
+        folded=True,
+    )

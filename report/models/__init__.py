@@ -1,0 +1,1 @@
+"""A section for each model, with the pictures that its paper relies on."""

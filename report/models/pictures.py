@@ -1,0 +1,86 @@
+"""Pictures and tables that several models share."""
+
+import pandas as pd
+
+from report.blocks import Chart, Table
+from report.charts import BLUE, GREY, Trace, band, bars, chart, dots, line
+from report.fits import Fit, Scale
+from report.language import Language
+
+_MOST_STEPS = 1500
+
+
+def about_zero(rows: pd.DataFrame, t: Language) -> list[Trace]:
+    """Bars, within the band that chance alone would give."""
+    return [*band(rows["lower"], rows["upper"], t("95% band"), GREY), bars(rows["value"])]
+
+
+def acf(fit: Fit, subject: str, title: str, t: Language) -> Chart | None:
+    lag = t("Lag, hours") if _is_hourly(fit) else t("Lag, days")
+    traces = about_zero(fit.curve(subject, "acf"), t)
+    return chart(title, traces, t("Autocorrelation"), lag, showlegend=False)
+
+
+def periodogram(fit: Fit, subject: str, t: Language) -> Chart | None:
+    hourly, power = _is_hourly(fit), fit.curve(subject, "periodogram")["value"]
+    power = power[power.index > 0]
+    periods = [2, 6, 12, 24, 168, 720, 8760] if hourly else [2, 7, 30, 90, 365, 1825]
+    return chart(
+        t("Periodogram"),
+        [line(power.set_axis(1 / power.index), width=1.3)],
+        t("Power; white noise is 1"),
+        t("Period, hours") if hourly else t("Period, days"),
+        xaxis={"type": "log", "tickvals": periods, "tickformat": "d", "hoverformat": ".1f"},
+        yaxis={"type": "log", "dtick": 1},
+    )
+
+
+def qq(fit: Fit, subject: str, t: Language) -> Chart | None:
+    points = fit.curve(subject, "qq")["value"]
+    return chart(
+        t("QQ plot of the residuals"),
+        [line(points.index.to_series(), "", GREY, width=1), dots(points, size=4)],
+        t("Sample quantile"),
+        t("Quantile of the fitted distribution"),
+        hovermode="closest",
+    )
+
+
+def volatility(fit: Fit, title: str, t: Language) -> Chart | None:
+    scale = Scale.of(fit.row["transform"], fit.tables.unit(), t)
+    rows = fit.fitted.tail(_MOST_STEPS)
+    traces = [
+        line(scale.factor * rows["residual"].abs(), t("Size of the shock"), "#c3ccd6"),
+        line(scale.factor * rows["volatility"], t("Volatility"), BLUE),
+    ]
+    return chart(title, traces, scale.unit)
+
+
+def parameters(fit: Fit, t: Language) -> Table | None:
+    rows = [
+        [row.name, t.figure(row.estimate), t.figure(row.std_error), t.p_value(row.p_value), remark]
+        for row in fit.rows("parameters").fillna({"fixed": False, "on_bound": False}).itertuples()
+        for remark in [t("fixed") if row.fixed else t("on a bound") if row.on_bound else ""]
+    ]
+    header = [t("Parameter"), t("Estimate"), t("Standard error"), "p", ""]
+    return Table(t("Parameters"), header, rows, folded=True) if rows else None
+
+
+def residual_tests(fit: Fit, t: Language) -> Table | None:
+    names = {
+        "ljung_box": t("Ljung-Box: no autocorrelation"),
+        "ljung_box_squares": t("Ljung-Box on squares: no volatility clustering"),
+        "arch_lm": t("ARCH-LM: no ARCH effect"),
+        "jarque_bera": t("Jarque-Bera: normality"),
+    }
+    rows = [
+        [names[row.test], t.figure(row.statistic), t.p_value(row.p_value)]
+        for row in fit.rows("diagnostics").itertuples()
+        if row.subject == "residuals" and row.test in names
+    ]
+    header = [t("Test and hypothesis"), t("Statistic"), "p"]
+    return Table(t("Tests of the residuals"), header, rows, folded=True) if rows else None
+
+
+def _is_hourly(fit: Fit) -> bool:
+    return not fit.rows("fitted")["day"].is_unique
