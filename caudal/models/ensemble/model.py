@@ -102,9 +102,10 @@ def _band_parameters(
     panel: Panel, blends: list[Blend], scores: Array, options: EnsembleOptions
 ) -> dict[str, float]:
     """The weights as applied: among the members that forecast the band."""
-    values, band = {}, bands(panel.targets)
+    values: dict[str, float] = {}
+    band = bands(panel.targets)
     for i in np.unique(band):
-        name, present = BANDS[i].name, panel.present[:, band == i].any(axis=1)
+        name, present = BANDS[i].name, np.asarray(panel.present[:, band == i].any(axis=1))
         weights = shares(blends[i].weights, present)
         values |= {
             f"weight.{name}.{m}": w for m, w in zip(options.members, weights, strict=True) if w

@@ -98,12 +98,17 @@ class Hydro(Model[HydroOptions]):
 
 def _input_notes(context: Context, history: History, options: HydroOptions) -> list[str]:
     """Inputs that the market names and the forecast must do without."""
-    named = [role for role in DRIVERS if role in options.inputs and role in context.market.roles]
+    named: list[str] = [
+        role for role in DRIVERS if role in options.inputs and role in context.market.roles
+    ]
     absent = [
         r
         for r in named
         if r not in history.drivers and context.market.roles[r] != context.series_id
     ]
     stale = [role for role, values in history.drivers.items() if np.isnan(values[-1])]
-    notes = {"no data for {}": absent, "no recent {}, so taken as average": stale}
+    notes: dict[str, list[str]] = {
+        "no data for {}": absent,
+        "no recent {}, so taken as average": stale,
+    }
     return [note.format(", ".join(roles)) for note, roles in notes.items() if roles]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from caudal.models.hydro.history import Array
@@ -56,7 +57,9 @@ def _scales(features: Array, slopes: Array) -> Array:
     return np.exp(np.clip(features @ slopes.T, -_WIDEST, _WIDEST))
 
 
-def _log_scale(x: Array, sizes: Array, side: Array, weights: Array, penalty: float) -> Array:
+def _log_scale(
+    x: Array, sizes: Array, side: NDArray[np.bool_], weights: Array, penalty: float
+) -> Array:
     """A ridge-penalised gamma regression of the errors on one side, by Fisher scoring."""
     share, total = weights * side.mean(axis=1), weights * (side * sizes).mean(axis=1)
     ridge = ridge_penalty(x.shape[1], penalty)
