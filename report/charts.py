@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from caudal.models.registry import HEADLINE, MODULES
 from report.blocks import Chart
 from report.language import Language
 
@@ -15,6 +16,12 @@ INK, BLUE, ORANGE, GREEN, RED, GREY = (
 PALETTE = (BLUE, ORANGE, GREEN, "#805ad5", RED, "#00a3b4", "#b83280", "#8c6d31", GREY, "#553c9a")
 
 Trace = dict[str, Any]
+
+
+def model_colour(name: str) -> str:
+    """The same on every chart."""
+    order = [HEADLINE, *(model for model in MODULES if model != HEADLINE)]
+    return PALETTE[order.index(name) % len(PALETTE)] if name in order else GREY
 
 
 def line(values: pd.Series, name: str = "", colour: str = BLUE, **style: Any) -> Trace:

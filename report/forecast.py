@@ -1,12 +1,10 @@
 """Where the price is going: by day, by hour, and according to each model."""
 
-from itertools import cycle
-
 import pandas as pd
 
-from caudal.models.registry import HEADLINE, MODULES
+from caudal.models.registry import HEADLINE
 from report.blocks import Answer, Chart, Notice, Section, Table
-from report.charts import INK, PALETTE, RED, Trace, chart, fan, line
+from report.charts import INK, RED, Trace, chart, fan, line, model_colour
 from report.language import BLANK, Language
 from report.tables import Tables
 
@@ -128,11 +126,9 @@ def _models(tables: Tables, t: Language) -> Chart | None:
 
 
 def model_lines(columns: pd.DataFrame) -> list[Trace]:
-    """A line per model, each in the same colour on every chart."""
-    order = [HEADLINE, *(name for name in MODULES if name != HEADLINE)]
-    colours = dict(zip(order, cycle(PALETTE)))
+    """A line per model, with the headline model's the thickest."""
     return [
-        line(values.dropna(), name, colours.get(name, INK), width=3 if name == HEADLINE else 1.4)
+        line(values.dropna(), name, model_colour(name), width=3 if name == HEADLINE else 1.4)
         for name, values in columns.items()
     ]
 

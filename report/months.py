@@ -67,7 +67,9 @@ def _chart(months: pd.DataFrame, tables: Tables, t: Language) -> Chart | None:
 
 
 def _table(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Language) -> Table:
-    header = [t("Month"), t("Days known"), t("Mean"), t("90% interval"), t("Evening")]
+    header = [t("Month"), t("Days known"), t("Mean"), t("90% interval")]
+    evening = ["evening"] if months["evening"].count() else []
+    header += [t("Evening")] if evening else []
     header += [f"P(> {scarcity_name(series_id, tables, t).lower()})" for series_id in chances]
     rows = [
         [
@@ -75,12 +77,12 @@ def _table(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Langu
             t.number(row["known"], 0),
             t.number(row["mean"]),
             t.span(row["q05"], row["q95"]) if row["known"] < month.days_in_month else BLANK,
-            t.number(row["evening"]),
+            *map(t.number, row[evening]),
             *(t.percent(column.get(month)) for _, column in chances.items()),
         ]
         for month, row in months.head(_MONTHS_LISTED).iterrows()
     ]
-    note = t("Evening is the mean from 17:00 to 24:00.")
+    note = t("Evening is the mean from 17:00 to 24:00.") if evening else ""
     if len(chances):
         note += " " + t("P is the chance that some hour of the month exceeds that price.")
     return Table(t("The coming months, in {unit}", unit=tables.unit()), header, rows, note)

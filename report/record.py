@@ -56,9 +56,12 @@ def leaderboard(tables: Tables, t: Language) -> Section:
         last=t.day(rows["last_origin"].max()),
         baseline=BASELINE,
     )
+    shares = tables.frame(
+        "FROM scores WHERE series_id = ? AND metric = 'relative_crps'", tables.market.price
+    )
     skill = chart(
         t("CRPS as a share of that of {baseline}", baseline=BASELINE),
-        model_lines(rows.pivot(index="horizon", columns="model", values="relative_crps")),
+        model_lines(shares.pivot(index="horizon", columns="model", values="value")),
         t("Share"),
         t("Days ahead"),
     )

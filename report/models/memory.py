@@ -16,7 +16,7 @@ def sarfima_garch(fit: Fit, t: Language) -> Story:
     inflow = selected_fit(fit.tables, "sarfima-garch", "inflow")
     pictures = [
         volatility(fit, t("Volatility of the price"), t),
-        inflow and volatility(inflow, t("Volatility of the inflows"), t),
+        volatility(inflow, t("Volatility of the inflows"), t) if inflow else None,
         acf(fit, "series", t("ACF of the series"), t),
         periodogram(fit, "series", t),
         acf(fit, "residuals", t("ACF of the residuals"), t),

@@ -99,7 +99,8 @@ def _held_out(fit: Fit, t: Language) -> Table | None:
     rows = fit.tables.frame(
         "SELECT variant, selected, max(statistic) FILTER (test = 'rmse') AS rmse, "
         "max(statistic) FILTER (test = 'mae') AS mae FROM diagnostics JOIN fits USING (fit_id) "
-        "WHERE subject = 'held out' AND list_contains(?, fit_id) GROUP BY ALL ORDER BY rmse, variant",
+        "WHERE subject = 'held out' AND list_contains(?, fit_id) "
+        "GROUP BY ALL ORDER BY rmse, variant",
         fit.candidates()["fit_id"].tolist(),
     )
     if rows.empty:

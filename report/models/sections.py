@@ -8,14 +8,10 @@ from report.blocks import Notice, Section
 from report.fits import Fit, selected_fit
 from report.language import BLANK, Language
 from report.models import drivers, memory, parts
+from report.models.ensemble import ensemble
 from report.models.pictures import parameters, residual_tests
 from report.models.story import Story
 from report.tables import Tables
-
-
-def _ensemble(_: Fit, t: Language) -> Story:
-    return Story([t("A combination of the other models' forecasts.")])
-
 
 _STORIES: dict[str, Callable[[Fit, Language], Story]] = {
     "sarfima-garch": memory.sarfima_garch,
@@ -26,7 +22,7 @@ _STORIES: dict[str, Callable[[Fit, Language], Story]] = {
     "wavelet": parts.wavelet,
     "change-points": parts.change_points,
     "hydro": drivers.hydro,
-    "ensemble": _ensemble,
+    "ensemble": ensemble,
 }
 
 

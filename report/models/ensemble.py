@@ -1,0 +1,22 @@
+"""The ensemble: who counts for how much, at each horizon."""
+
+from report.charts import bars, chart, model_colour
+from report.fits import Fit
+from report.language import Language
+from report.models.story import Story
+
+
+def ensemble(fit: Fit, t: Language) -> Story:
+    rows = fit.rows("parameters")
+    parts = rows["name"].astype(str).str.extract(r"weight\.days?(?P<days>[^.]+)\.(?P<model>.+)")
+    weights = parts.assign(percent=100 * rows["estimate"]).dropna().set_index("days")
+    order = sorted(set(weights.index), key=lambda days: (len(days), days))
+    picture = chart(
+        t("Each model's weight"),
+        [bars(own["percent"], name, model_colour(name)) for name, own in weights.groupby("model")],
+        "%",
+        t("Days ahead"),
+        barmode="stack",
+        xaxis={"type": "category", "categoryarray": order},
+    )
+    return Story([t("A combination of the other models' forecasts.")], others=[picture])
