@@ -92,9 +92,9 @@ def minimise(
 
 
 def _reaches(known: Optimum, trial: Floats, value: float, curvature: Floats) -> bool:
-    """Whether the next point lies within two standard errors of it, and the search is below it."""
+    """Whether a search that is still behind it steps within a standard error per coordinate."""
     gap = trial - known.point
-    return known.converged and value > known.value and bool(gap @ curvature @ gap < 4)
+    return known.converged and value > known.value and bool(gap @ curvature @ gap < len(gap))
 
 
 @compiled
