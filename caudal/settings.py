@@ -18,10 +18,10 @@ class ServiceSettings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    url: str | None = Field(None, pattern=r"^https?://.+")
+    url: str | None = Field(default=None, pattern=r"^https?://.+")
     token: SecretStr | None = None
-    window_days: int | None = Field(None, ge=1)
-    pause_seconds: float | None = Field(None, ge=0)
+    window_days: int | None = Field(default=None, ge=1)
+    pause_seconds: float | None = Field(default=None, ge=0)
 
 
 class Settings(BaseModel):
@@ -53,7 +53,7 @@ def load_settings(home: Home) -> Settings:
         if match := _SERVICE_KEY.fullmatch(name):
             services.setdefault(match["service"], {})[match["key"]] = values.pop(name)
     try:
-        return Settings(**values | {"services": services})
+        return Settings.model_validate(values | {"services": services})
     except ValidationError as error:
         raise UsageError(f"Bad setting: {explain(error)}") from None
 

@@ -35,7 +35,8 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
         print_query(connection, "Loaded", summaries.LOADS, run_id)
         if as_of is None:
             print_freshness(read_freshness(connection, market, local_today(market)))
-        fits = f"SELECT * EXCLUDE (message) REPLACE (round(seconds, 2) AS seconds) FROM ({summaries.FITS})"
+        columns = "* EXCLUDE (message) REPLACE (round(seconds, 2) AS seconds)"
+        fits = f"SELECT {columns} FROM ({summaries.FITS})"
         print_query(connection, "Fits", fits, run_id)
         print_query(connection, "New alerts", _ALERTS, run_id)
         fit_id, origin, unit = connection.execute(

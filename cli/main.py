@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -31,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for name, command in {
+COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "run": run.run,
     "backfill": run.backfill,
@@ -46,7 +47,8 @@ for name, command in {
     "status": status.status,
     "doctor": doctor.doctor,
     "up": up.up,
-}.items():
+}
+for name, command in COMMANDS.items():
     app.command(name)(command)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import date
+from typing import Any
 
 from prefect import task
 from prefect.blocks.core import Block
@@ -32,7 +33,7 @@ def deliver(writer: Writer, block: str) -> None:
     label = " (simulated data)" if is_simulated(writer.connection) else ""
     body = "\n".join(f"{severity}: {message}" for severity, message in alerts)
     try:
-        notifier = Block.load(block)
+        notifier: Any = Block.load(block)
         with notifier.raise_on_failure():
             notifier.notify(body, subject=f"Caudal: {len(alerts)} new alert(s){label}")
     except Exception as error:

@@ -18,7 +18,7 @@ from warehouse.schema import migrate
 from warehouse.snapshot import OFFLINE, copy_atomically, publish
 
 # Every DuckDB 1.x client opens this format.
-_CONFIG = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+_CONFIG: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
 
 
 def utc_now() -> datetime:

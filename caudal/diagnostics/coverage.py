@@ -8,7 +8,7 @@ from scipy.special import xlogy
 
 def kupiec(breached: NDArray[np.bool_], rate: float) -> tuple[float, float]:
     """Kupiec's (1995) likelihood ratio for the breach rate, and its p-value."""
-    counts = np.array([np.sum(~breached), np.sum(breached)])
+    counts = np.array([np.sum(~breached), np.sum(breached)], dtype=np.int64)
     statistic = _likelihood_ratio(counts, counts.sum() * np.array([1 - rate, rate]))
     return statistic, float(stats.chi2.sf(statistic, 1))
 

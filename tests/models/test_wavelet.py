@@ -117,7 +117,7 @@ def test_the_preset_gives_both_tables_in_sample(paper):
     assert all(ours != "not in this fit" for *_, ours in rows)
     assert "in sample" in paper.estimate.selected.message
     assert paper.forecast.levels is None
-    # statsmodels gives 2442.2 by the exact likelihood; the conditional one treats one day otherwise.
+    # statsmodels gives 2442.2 by the exact likelihood; the conditional one differs on one day.
     assert rows[-1][2] == pytest.approx(2442.2, abs=1.5)
     # statsmodels stops unconverged at 6.06, and the paper has 5.994: 2% spans such local optima.
     assert scores(paper, "in sample")["ARIMA"] == pytest.approx(6.06, rel=0.02)

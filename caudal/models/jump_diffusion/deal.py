@@ -102,7 +102,7 @@ def _months_ahead(month: date | None, origin: date) -> int:
 
 
 def _held(prices: pd.DataFrame, risks: pd.DataFrame, deal: Deal) -> pd.DataFrame:
-    """Per unit held: the gain expected at settlement, the options' premiums, and that side's risk."""
+    """Per unit held: the expected gain, the options' premiums, and that side's risk."""
     sign = math.copysign(1, deal.position)
     entry = risks["strike"].iloc[0]
     mean = prices[prices["measure"] == "mean"]

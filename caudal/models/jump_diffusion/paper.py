@@ -54,7 +54,7 @@ def calibrate(prices: Prices, options: JumpOptions) -> Findings:
     notes = ["in sample only: the paper's equations give no forecast"]
     if not has_returns:
         notes.append("the Hurst exponent is of changes, as the deviation has no log returns")
-    trend = enumerate(polynomial.convert().coef)
+    trend = enumerate(polynomial.convert().coef.astype(float))
     parameters = {f"trend{power}": Parameter(value) for power, value in trend}
     parameters |= {f"a{n}": figure for n, figure in enumerate([*first_pass, *second_pass], 1)}
     parameters |= weekday_parameters(weekdays) | engine_parameters(garch)

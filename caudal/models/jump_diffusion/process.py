@@ -75,7 +75,7 @@ class Process:
         usual = omega / (1 - alpha - beta)
         news = omega + alpha * (shocks[~jumped] - self.band.centre) ** 2
         variances = np.append(usual, lfilter([1], [1, -beta], news, zi=[beta * usual])[0])
-        diffusions_before = np.cumsum(~jumped) - ~jumped
+        diffusions_before = np.append(0, np.cumsum(~jumped[:-1]))
         state = State(float(values[-1]), float(level[-1]), float(variances[-1]))
         return History(level, shocks, jumped, variances[diffusions_before], state)
 

@@ -72,7 +72,7 @@ def fit_arma(band: str, values: Floats, options: WaveletOptions) -> BandModel:
 
 
 def add_garch(arma: BandModel, options: WaveletOptions) -> BandModel:
-    """GARCH orders are chosen on the mean's residuals. Mean and variance are then fitted jointly."""
+    """GARCH orders are chosen on the mean's residuals. Both equations are then fitted jointly."""
     residuals = arma.fitted.residuals.to_numpy()
     orders = range(1, min(_GARCH_ORDERS[arma.band], options.max_garch_order) + 1)
     fits = {

@@ -13,7 +13,7 @@ LEVELS = (1, 2, 3)
 
 class WaveletOptions(SimulationOptions):
     method: Literal["causal", "paper"] = "causal"
-    """`paper` uses a transform that sees later days, so it is scored in sample and cannot forecast."""
+    """`paper` has a transform that sees later days: it is scored in sample and cannot forecast."""
     wavelet: WaveletName = "db4"
     transform: TransformChoice = "auto"
     window_days: int = Field(1096, ge=120)
