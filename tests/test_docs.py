@@ -27,6 +27,7 @@ RUN_BY_OTHER_TESTS = {
     "caudal up": "tests/flows/test_up.py",
     ". .venv/bin/activate": "the environment of these tests",
 }
+_ABOUT_BAD_DATA = re.compile("quarantine|NOT success")  # The demo has none.
 _SHELL_OR_PREFECT = re.compile(r"[$|&]| > |^caudal (run|backfill|backtest)")
 
 
@@ -76,7 +77,7 @@ def test_commands_succeed(page, home, monkeypatch):
 @pages_with("sql")
 def test_queries_have_answers(page, demo_home):
     for query in blocks(page, "sql"):
-        assert rows(demo_home, query) or "quarantine" in query, query
+        assert rows(demo_home, query) or _ABOUT_BAD_DATA.search(query), query
 
 
 @pages_with("python")
