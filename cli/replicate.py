@@ -21,7 +21,7 @@ def replicate() -> None:
         if is_simulated(connection):
             warn(SIMULATED)
     failed = []
-    for job in paper_jobs(load_markets(load_settings(home)).values()):
+    for job in paper_jobs(load_markets(load_settings(home)).values(), stored):
         say(f"## `{job.model}` on `{job.series_id}`\n")
         if job.series_id not in stored:
             say(f"Not fitted: the warehouse has no {job.series_id}.\n")

@@ -36,6 +36,8 @@ class Preset:
     start: date | None = None
     end: date | None = None
     published: tuple[Published, ...] = ()
+    other_series: str | None = None
+    """The same market's prices as a file has them, for when the usual series is not stored."""
 
 
 OptionsT = TypeVar("OptionsT", bound=Options)

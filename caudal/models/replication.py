@@ -8,7 +8,7 @@ from caudal.models.registry import MODULES, find_model
 from caudal.models.results import Outcome
 
 
-def paper_jobs(markets: Collection[Market]) -> list[Job]:
+def paper_jobs(markets: Collection[Market], stored: Collection[str]) -> list[Job]:
     """Each model on the series of its paper: its usual one, and any other of that market."""
     jobs = []
     for name in MODULES:
@@ -17,7 +17,9 @@ def paper_jobs(markets: Collection[Market]) -> list[Job]:
         around = [model.daily_series(market) for market in markets if market.price == usual]
         for series_id in around[0] if around and usual in around[0] else (usual,):
             if (preset := model.paper_preset(series_id)) and preset.published:
-                jobs.append(Job(name, series_id))
+                other = preset.other_series
+                instead = other if series_id not in stored and other in stored else None
+                jobs.append(Job(name, instead or series_id))
     return jobs
 
 

@@ -44,6 +44,7 @@ PRESET = Preset(
         "profile": False,
         "flat_share": 1.0,
     },
+    other_series="pl.price_pln",
     published=(
         Published("Chosen model", "GARCH(2,1)-normal", lambda estimate: estimate.selected.variant),
         *(
