@@ -2,11 +2,14 @@
 
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import closing
 from datetime import date
+from itertools import islice
 from typing import Any
 
 from prefect import flow
-from prefect.futures import as_completed
+from prefect.futures import PrefectFuture, as_completed
 from prefect.states import State
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
@@ -17,7 +20,7 @@ from caudal.models.backtest import Backtest, backtest_jobs, independent_groups
 from caudal.models.runner import PlannedJob, plan
 from flows.common import final_state, recorded_run
 from tasks.artifacts import publish_leaderboard
-from tasks.backtest import Block, roll_block, roll_block_on_record, score_backtest, store
+from tasks.backtest import Block, Result, roll_block, roll_block_on_record, score_backtest, store
 from tasks.fitting import dataset_for
 from warehouse.backtests import finished_signatures, shortfalls
 from warehouse.reading import require_series
@@ -95,14 +98,35 @@ def _roll_all(
     # Starting a worker takes longer than one refit of every model.
     few = len(parallel) <= len(groups) and not setting.refit_days
     with _task_runner(scheduler, in_process=few) as runner:
-        pending = {runner.submit(roll_block, {"block": block}): block for block in parallel}
-        for future in as_completed(list(pending)):
-            block, done = pending.pop(future), done + 1
-            store(writer, block, future.result())
+        # A local block waits as a pickled copy of its data, so only a few wait at a time.
+        ahead = len(parallel) if scheduler else 2 * _cores()
+        for block, result in _rolled(runner, parallel, ahead):
+            store(writer, block, result)
+            done += 1
             logger.info("[%d/%d] %s", done, total, block)
     for count, block in enumerate(in_order, done + 1):
         store(writer, block, roll_block_on_record(writer, block))
         logger.info("[%d/%d] %s", count, total, block)
+
+
+def _rolled(
+    runner: TaskRunner[Any], blocks: list[Block], ahead: int
+) -> Iterator[tuple[Block, Result]]:
+    """As they finish, with at most `ahead` submitted at once."""
+    waiting = iter(blocks)
+    pending: dict[PrefectFuture[Result], Block] = {}
+    while True:
+        for block in islice(waiting, ahead - len(pending)):
+            pending[runner.submit(roll_block, {"block": block})] = block
+        if not pending:
+            return
+        with closing(as_completed(list(pending))) as finishing:
+            future = next(finishing)
+        yield pending.pop(future), future.result()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _task_runner(scheduler: str | None, *, in_process: bool) -> TaskRunner[Any]:
@@ -110,8 +134,7 @@ def _task_runner(scheduler: str | None, *, in_process: bool) -> TaskRunner[Any]:
         return _dask_runner(scheduler)
     if in_process:
         return ThreadPoolTaskRunner(max_workers=1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ProcessPoolTaskRunner(max_workers=cores)
+    return ProcessPoolTaskRunner(max_workers=_cores())
 
 
 def _dask_runner(scheduler: str) -> TaskRunner[Any]:

@@ -1,6 +1,7 @@
 """Run a model so that whatever happens becomes a row, and order jobs by what they need."""
 
 import logging
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -110,8 +111,12 @@ def run_model(model: Model[Any], context: Context, options: Options) -> Outcome:
 
 
 def fit_model(model: Model[Any], context: Context, options: Options) -> Estimate:
+    started = time.perf_counter()
     try:
-        return model.fit(context, options)
+        estimate = model.fit(context, options)
+        # A model that also runs tests or rivals times its own estimation.
+        estimate.selected.seconds = estimate.selected.seconds or time.perf_counter() - started
+        return estimate
     except Exception as error:  # One model's failure must never stop the others.
         status, message = _describe(error)
         return Estimate([Fit("default", status, message, selected=True)])

@@ -10,7 +10,7 @@ def ensemble(fit: Fit, t: Language) -> Story:
     rows = fit.rows("parameters")
     parts = rows["name"].astype(str).str.extract(r"weight\.days?(?P<days>[^.]+)\.(?P<model>.+)")
     weights = parts.assign(percent=100 * rows["estimate"]).dropna().set_index("days")
-    order = sorted(set(weights.index), key=lambda days: (len(days), days))
+    order = sorted(set(weights.index), key=lambda days: int(days.rstrip("+").partition("-")[0]))
     picture = chart(
         t("Each model's weight"),
         [bars(own["percent"], name, model_colour(name)) for name, own in weights.groupby("model")],

@@ -24,13 +24,14 @@ def acf(fit: Fit, subject: str, title: str, t: Language) -> Chart | None:
 def periodogram(fit: Fit, subject: str, t: Language) -> Chart | None:
     hourly, power = _is_hourly(fit), fit.curve(subject, "periodogram")["value"]
     power = power[power.index > 0]
-    periods = [2, 6, 12, 24, 168, 720, 8760] if hourly else [2, 7, 30, 90, 365, 1825]
+    periods = [2, 8, 24, 168, 720, 8760] if hourly else [2, 7, 30, 90, 365, 1825]
+    ticks = {"tickvals": periods, "ticktext": list(map(str, periods))}
     return chart(
         t("Periodogram"),
         [line(power.set_axis(1 / power.index), width=1.3)],
         t("Power; white noise is 1"),
         t("Period, hours") if hourly else t("Period, days"),
-        xaxis={"type": "log", "tickvals": periods, "tickformat": "d", "hoverformat": ".1f"},
+        xaxis={"type": "log", "hoverformat": ".1f"} | ticks,
         yaxis={"type": "log", "dtick": 1},
     )
 

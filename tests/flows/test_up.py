@@ -5,8 +5,11 @@ import shutil
 import signal
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
@@ -71,6 +74,41 @@ def assert_page_shows(address, text):
     assert [url for url in asked if url.startswith("http") and "//127.0.0.1:" not in url] == []
 
 
+def assert_a_missed_run_is_not_repeated(api, deployment):
+    due = (datetime.now(UTC) - timedelta(days=1)).isoformat()
+    state = {"type": "SCHEDULED", "state_details": {"scheduled_time": due}}
+    missed = {"tags": ["auto-scheduled"], "state": state}
+    run = api.post(f"/deployments/{deployment}/create_flow_run", json=missed).json()["id"]
+    assert eventually(lambda: finished_state(api, run))["name"] == "Skipped"
+
+
+def assert_an_alert_is_delivered(api, program, home, variables):
+    received = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            self.send_response(204)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as hook:
+        threading.Thread(target=hook.serve_forever, daemon=True).start()
+        kind = api.get("/block_types/slug/custom-webhook").json()["id"]
+        of_kind = {"block_schemas": {"block_type_id": {"any_": [kind]}}}
+        schema = api.post("/block_schemas/filter", json=of_kind).json()[0]["id"]
+        url = f"http://127.0.0.1:{hook.server_port}"
+        data = {"name": "risk", "url": url, "json_data": {"text": "{{body}}"}}
+        block = {"name": "risk", "block_type_id": kind, "block_schema_id": schema, "data": data}
+        api.post("/block_documents/", json=block).raise_for_status()
+        variables = variables | {"CAUDAL_NOTIFICATION_BLOCK": "custom-webhook/risk"}
+        done = caudal(home, "run", "--market", "pl", program=program, cwd=home, **variables)
+        hook.shutdown()
+    assert "Forecast of pl.price" in done.stdout
+    (message,) = received
+    assert value(home, "SELECT message FROM alerts WHERE kind = 'stale_data'") in message
+    assert value(home, "SELECT count(*) FROM alerts WHERE delivered_at IS NULL") == 0
+
+
 def test_a_deployment_completes_and_tells_its_story(home, tmp_path_factory):
     if not shutil.which("chromium"):
         pytest.skip("chromium is not installed")
@@ -103,8 +141,12 @@ def test_a_deployment_completes_and_tells_its_story(home, tmp_path_factory):
             page = str(api.base_url).replace("/api/", f"/v2/runs/flow-run/{run}")
             assert_page_shows(page, "daily de")
 
+            assert_a_missed_run_is_not_repeated(api, german)
+            services.today -= timedelta(days=10)
+            assert_an_alert_is_delivered(api, program, home, variables)
+
             caudal(home, "run", "--offline", status=1, program=program, cwd=home)
-            failed = value(home, "SELECT prefect_run_id FROM runs WHERE run_id = 2")
+            failed = value(home, "SELECT prefect_run_id FROM runs WHERE run_id = 3")
             assert "no complete day of co.price" in finished_state(api, failed)["message"]
             started = children(up)
     assert up.returncode == 0

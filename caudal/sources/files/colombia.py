@@ -27,6 +27,7 @@ _COLUMNS = {
     "co.scarcity_lower": r"precio (?:de )?escasez inferior(?: cop)?(?: kwh)?",
     "co.scarcity_upper": r"precio (?:de )?escasez superior(?: cop)?(?: kwh)?",
 }
+_XM = "XM S.A. E.S.P."
 _NAMES = {"co.demand": "demand", "co.reservoir": "reservoir volume", "co.inflow": "inflows"}
 _NAMES |= {"co.price_weighted": "weighted daily price"}
 _PART = r"(?:nombre |codigo )?(?:del )?(?:r ?i?o|embalse|serie hidrologica)|region hidrologica"
@@ -57,7 +58,7 @@ def xm_prices(table: Table, name: str) -> Layout | None:
     notes = () if titles else (f"Taken as {series_id} from the name {quoted(source)}",)
     columns = hours if hours or value is None else (value,)
     reading = Reading(columns, series_id, "COP/kWh", notes=notes)
-    return Layout(f"XM {_NAMES.get(series_id, 'hourly prices')}", (reading,), BOGOTA)
+    return Layout(f"XM {_NAMES.get(series_id, 'hourly prices')}", (reading,), BOGOTA, credit=_XM)
 
 
 def xm_daily(table: Table, name: str) -> Layout | None:
@@ -77,7 +78,7 @@ def xm_daily(table: Table, name: str) -> Layout | None:
         for series_id, column in found.items()
     )
     kinds = dict.fromkeys(_NAMES.get(series_id, "scarcity prices") for series_id in found)
-    return Layout(f"XM {', '.join(kinds)}", readings, BOGOTA)
+    return Layout(f"XM {', '.join(kinds)}", readings, BOGOTA, credit=_XM)
 
 
 def pydataxm_frame(table: Table, name: str) -> Layout | None:
@@ -105,7 +106,8 @@ def dane_ipp(table: Table, name: str) -> Layout | None:
     columns = [column for column in columns if table.holds(column, is_number)]
     if len(columns) != 1:
         return None
-    return Layout("DANE producer prices", (Reading((columns[0],), "co.ipp", "index"),), BOGOTA)
+    reading = Reading((columns[0],), "co.ipp", "index")
+    return Layout("DANE producer prices", (reading,), BOGOTA, credit="DANE")
 
 
 def _named(texts: list[str], patterns: dict[str, str], suffix: str) -> tuple[str | None, str]:
