@@ -17,8 +17,8 @@ _BAND_STARTS = (0, 1, 2, 4, 8, 16)
 _PENALTY_DAYS, _SPREAD_PENALTY_DAYS = 100, 600
 """Ridge penalties for day 1, as days of evidence. Later days overlap more, and so get more."""
 _NEAR_DAYS = 2
-_TREES = {1: 200, 2: 120, 4: 70, 7: 70, 14: 70}
-_LAST_TREES = 70
+_TREES = {1: 500, 2: 300, 4: 175, 7: 175, 14: 175}
+_LAST_TREES = 175
 _NEAR_TRAINING, _FAR_TRAINING = (500, 5.0), (300, 8.0)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from caudal.estimation.transform import Transform
 from caudal.models.hydro.features import Origins
 from caudal.models.hydro.history import DAY_KINDS, Array, Columns, History, fading, trailing
+from caudal.models.hydro.lagged import LaggedHours
 from caudal.models.hydro.learners import Networks, Scaler, median_regression
 from caudal.models.hydro.spread import MIDDLE, Spread
 
@@ -74,6 +75,7 @@ class Hours:
     scaler: Scaler
     coefficients: Array
     networks: Networks | None
+    lagged: LaggedHours | None
     spread: Spread
 
     @classmethod
@@ -96,9 +98,11 @@ class Hours:
         x = scaler(columns)
         slopes, errors = median_regression(x, targets, weights, _PENALTY_DAYS * step / evidence)
         spread = Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * step / evidence)
-        # Beyond the first day, networks cost more than they add.
-        networks = Networks.fit(x, targets, weights, *_TRAINING, seed) if step == 1 else None
-        return cls(step, shared[:, 0], scaler, slopes, networks, spread)
+        networks, lagged = None, None
+        if step == 1:  # Beyond the first day, these cost more than they add.
+            networks = Networks.fit(x, targets, weights, *_TRAINING, seed)
+            lagged = LaggedHours.fit(history, origins, weights, origins.unit[:, None] * errors)
+        return cls(step, shared[:, 0], scaler, slopes, networks, lagged, spread)
 
     def quantiles(self, history: History, profiles: Profiles) -> Array:
         """By origin, quantile and clock hour, on the model's scale."""
@@ -107,9 +111,11 @@ class Hours:
         correction = x @ self.coefficients
         if self.networks:
             correction = (correction + self.networks.predict(x)) / 2
-        change = own @ self.shared + correction
-        unit = profiles.origins.unit[:, None, None]
-        return baseline[:, None] + unit * (change[:, None] + self.spread(x))
+        unit = profiles.origins.unit[:, None]
+        median = baseline + unit * (own @ self.shared + correction)
+        if self.lagged:
+            median = self.lagged.blend(history, profiles.origins, median)
+        return median[:, None] + unit[:, None] * self.spread(x)
 
 
 def fit_hours(

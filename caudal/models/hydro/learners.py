@@ -89,7 +89,7 @@ def _target_sizes(targets: Array) -> Array:
 
 
 _TREE = {
-    "objective": "huber", "alpha": 0.25, "learning_rate": 0.12, "num_leaves": 15,
+    "objective": "huber", "alpha": 0.25, "learning_rate": 0.08, "num_leaves": 15,
     "min_data_in_leaf": 30, "feature_fraction": 0.25, "extra_trees": True, "max_bin": 31,
     "boost_from_average": False, "num_threads": 1, "deterministic": True, "force_col_wise": True,
     "verbose": -1,

@@ -1,0 +1,63 @@
+"""Tomorrow's hours regressed on earlier days' hours, as in Lago and others' LEAR.
+
+It has no baseline shape and no volatility unit, so its errors differ from those of `Hours`.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from caudal.models.hydro.features import Origins
+from caudal.models.hydro.history import Array, Columns, History, trailing
+from caudal.models.hydro.learners import Scaler, median_regression
+
+_DAYS_BACK = (0, 1, 2, 6)
+_CENTRE_DAYS = 28
+_CALENDAR = ("weekday", "rest_day", "half_day", "year_")
+_PENALTY_DAYS = 20
+_SHARES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
+_OVERSTATEMENT = 0.2
+"""Cross-validation sees the rival without its networks, and so favours this regression."""
+
+
+@dataclass(frozen=True)
+class LaggedHours:
+    """`share` is its weight against its rival, from their cross-validated errors."""
+
+    scaler: Scaler
+    coefficients: Array
+    share: float
+
+    @classmethod
+    def fit(cls, history: History, origins: Origins, weights: Array, rival_errors: Array) -> Self:
+        centre, columns = _features(history, origins)
+        scaler, targets = Scaler.fit(columns), _hours(history)[origins.rows + 1] - centre
+        penalty = _PENALTY_DAYS / weights.sum()
+        coefficients, errors = median_regression(scaler(columns), targets, weights, penalty)
+
+        def loss(share: float) -> float:
+            blended = share * errors + (1 - share) * rival_errors
+            return float(np.nansum(weights[:, None] * np.abs(blended)))
+
+        return cls(scaler, coefficients, max(0.0, min(_SHARES, key=loss) - _OVERSTATEMENT))
+
+    def blend(self, history: History, origins: Origins, rival: Array) -> Array:
+        """Medians by origin and clock hour, on the model's scale."""
+        centre, columns = _features(history, origins)
+        own = centre + self.scaler(columns) @ self.coefficients
+        return self.share * own + (1 - self.share) * rival
+
+
+def _hours(history: History) -> Array:
+    assert history.shape is not None
+    return history.level[:, None] + history.shape
+
+
+def _features(history: History, origins: Origins) -> tuple[Array, Columns]:
+    hours = _hours(history)
+    centre = trailing(hours.mean(axis=1), origins.rows, _CENTRE_DAYS).mean(axis=1, keepdims=True)
+    week = trailing(hours, origins.rows, 7) - centre[:, None]
+    columns = {f"{back}.{hour}": week[:, back, hour] for back in _DAYS_BACK for hour in range(24)}
+    calendar = {name: x for name, x in origins.columns.items() if name.startswith(_CALENDAR)}
+    return centre, columns | calendar
