@@ -101,17 +101,18 @@ def live(home: Home, services: StandIns) -> list[Figure]:
     reader.join()
 
     lost = len(expected_origins ^ set(rows(home.root, _ORIGINS))) + wrong_values(home, services)
-    twice = sum(
-        value(home.root, f"SELECT count(*) - count(DISTINCT ({key})) FROM {table}")
+    twice = [
+        f"{count} in {table}"
         for table, key in _KEYS.items()
-    )
+        if (count := value(home.root, f"SELECT count(*) - count(DISTINCT ({key})) FROM {table}"))
+    ]
     growth = dict(zip(parts, np.polyfit(range(DAYS), np.array(sizes) / _MB, 1)[0], strict=True))
     year = sizes[0][0] / _MB + 365 * growth["snapshot"]
     faults = len(reader.faults)
     return [
         Figure("Faults", ", ".join(f"{count} {name}" for name, count in events.items())),
         Figure("Values or origins lost or wrong", str(lost), "0", lost == 0),
-        Figure("Rows duplicated", str(twice), "0", twice == 0),
+        Figure("Rows duplicated", ", ".join(twice) or "0", "0", not twice),
         Figure("Bad reads", f"{faults} of {reader.reads}", "0", faults == 0),
         Figure("Growth of the warehouse per run", f"{growth['snapshot']:.2f} MB"),
         Figure("The warehouse after a year, projected", f"{year:.0f} MB", "under 500", year < 500),

@@ -34,6 +34,10 @@ DELETE FROM {table} WHERE fit_id IN (
 )
 """
 
+_REVALUED = """
+DELETE FROM valuations WHERE series_id = $1 AND origin = $2
+AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = 'daily' AND fit_id <> $3)
+"""
 _FIRST_SEEN = """
 UPDATE change_points SET first_seen_run_id = first_seen.run_id
 FROM (
@@ -69,6 +73,8 @@ def store_outcome(
         writer.execute(_FIRST_SEEN, outcome.series_id, selected_id)
     store_forecast(writer, outcome, selected_id, by_hand=purpose == "manual")
     if purpose == "daily":
+        if "valuations" in tables:
+            writer.execute(_REVALUED, outcome.series_id, outcome.origin, selected_id)
         for rows in alerts:
             raise_alerts(writer, rows.assign(series_id=outcome.series_id))
         for table in _NEWEST_ONLY:

@@ -18,7 +18,7 @@ from tasks.fitting import Fitter, dataset_for
 from tasks.loading import load_payloads
 from tasks.scoring import score_forecasts
 from tests.commands import rows, value
-from tests.stores import accept, days, opened, payload_of, random_walk
+from tests.stores import accept, days, hours, opened, payload_of, random_walk
 from warehouse.freshness import read_freshness
 
 COLOMBIA = find_market("co", Settings())
@@ -52,6 +52,17 @@ def test_running_a_day_again_duplicates_no_forecast_and_keeps_one_set_of_fitted_
     assert value(home, "SELECT count(*) FROM superseded_forecasts") == 0
     assert rows(home, "SELECT DISTINCT fit_id FROM fitted") == [(2,)]
     assert value(home, "SELECT count(*) FROM parameters") == 2
+
+
+def test_running_a_day_again_replaces_its_valuations_and_a_fit_by_hand_does_not(tmp_path):
+    (step,) = plan([Job("jump-diffusion", "co.price")], COLOMBIA, {"jump-diffusion": {"months": 1}})
+    with opened(tmp_path, "daily") as writer:
+        accept(writer, hours(np.repeat(INFLOWS, 24), "2021-01-01 05:00"))
+        dataset = dataset_for(writer.connection, [step], COLOMBIA)
+        for purpose, back in (("daily", 1), ("daily", 0), ("daily", 0), ("manual", 0)):
+            Fitter(writer, COLOMBIA, dataset, purpose, origin=LAST_DAY - timedelta(back)).fit(step)
+    assert rows(tmp_path, "SELECT DISTINCT fit_id FROM valuations ORDER BY 1") == [(1,), (3,), (4,)]
+    assert rows(tmp_path, "SELECT DISTINCT fit_id FROM latest_valuations") == [(3,)]
 
 
 def test_a_forecast_changed_by_a_revision_is_kept(home):

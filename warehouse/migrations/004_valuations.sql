@@ -8,7 +8,8 @@ CREATE TABLE spikes (
 );
 
 -- One row per origin, delivery month, contract, measure and scarcity price. These are expectations
--- under the fitted jump diffusion, not market quotes.
+-- under the fitted jump diffusion, not market quotes. Running a day again replaces its rows. A fit
+-- made by hand adds its own, under its fit_id.
 CREATE TABLE valuations (
     fit_id BIGINT NOT NULL,  -- The fit whose paths were simulated.
     series_id VARCHAR NOT NULL,  -- The price series.

@@ -17,4 +17,7 @@ SELECT
     known_days,
     first_version_days
 FROM valuations
-QUALIFY dense_rank() OVER (PARTITION BY series_id ORDER BY origin DESC, fit_id DESC) = 1;
+JOIN (SELECT fit_id, purpose FROM fits) USING (fit_id)
+QUALIFY dense_rank() OVER (
+    PARTITION BY series_id ORDER BY origin DESC, purpose = 'daily' DESC, fit_id DESC
+) = 1;
