@@ -1,7 +1,6 @@
 """The series that Caudal knows by name, and what each one is."""
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 from typing import Literal
 
 Step = Literal["intraday", "day", "month"]
@@ -21,10 +20,6 @@ class SeriesSpec:
     kind: Kind = "other"
     publication_lag_days: int = 0
     description: str = ""
-
-    def published_on(self, last_day: date) -> date:
-        """When the period that ends on `last_day` can be taken as public."""
-        return last_day + timedelta(days=self.publication_lag_days)
 
 
 def _colombian(name: str, unit: str, step: Step, kind: Kind, lag: int, about: str) -> SeriesSpec:

@@ -33,7 +33,6 @@ class Optimum(NamedTuple):
     point: Floats
     value: float
     converged: bool
-    evaluations: int
 
 
 def evaluate(objective: Objective, space: Space, point: Floats) -> Evaluation:
@@ -88,7 +87,7 @@ def minimise(
         if gain > 0:
             point, value, gradient, curvature = trial, new_value, new_gradient, new_curvature
         history.append(value)
-    return Optimum(space.expand(point)[0], point, value, converged, len(history))
+    return Optimum(space.expand(point)[0], point, value, converged)
 
 
 def _reaches(known: Optimum, trial: Floats, value: float, curvature: Floats) -> bool:
