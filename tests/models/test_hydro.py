@@ -164,6 +164,22 @@ def test_hours_follow_the_local_clock_through_a_change_and_below_zero(origin, le
     np.testing.assert_allclose(rows["median"], truth[rows.index], atol=2)  # Two noise deviations.
 
 
+def test_a_shock_late_in_the_day_carries_into_the_next_morning():
+    hours = pd.date_range("2019-01-01 05:00", periods=24 * 900, freq="h")
+    shocks = signal.lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=len(hours)))
+    dataset = {"co.price": hourly_data(CATALOG["co.price"], pd.Series(100 + shocks, hours))}
+    origins = dataset["co.price"].values.index[800:].date
+    options = HydroOptions(**QUICK | {"hourly_days": 1})
+    context = context_at(dataset, "co.price", origins[0], horizon=1)
+    state = MODEL.fit(context, options).state
+    days = (MODEL.forecast(state, replace(context, origin=day), options).levels for day in origins)
+    medians = np.array([rows.dropna(subset="hour")["median"] for rows in days])
+    carried = shocks.reshape(-1, 24)[800:, 23:] * 0.9 ** np.arange(1, 25)
+    error = np.abs(medians - 100 - carried)[:, :6].mean()
+    # Ignoring the shock scores 1; knowing the process scores 0.
+    assert error / np.abs(carried[:, :6]).mean() < 0.4
+
+
 def test_a_refit_repeats_itself_and_a_forecast_leaves_the_state_alone():
     dataset, options = {"test.price": daily_data(WALK)}, HydroOptions()
     context = context_at(dataset, "test.price", date(2021, 3, 1), horizon=7)

@@ -47,6 +47,12 @@ class History:
     def inputs(self) -> tuple[str, ...]:
         return (*(() if self.shape is None else ("hours",)), *self.drivers)
 
+    @property
+    def hours(self) -> Array:
+        """By day and clock hour."""
+        assert self.shape is not None
+        return self.level[:, None] + self.shape
+
 
 def trailing(values: np.ndarray, rows: Rows, days: int) -> np.ndarray:
     """For each row, its last `days` values, newest first. The first value stands for earlier."""

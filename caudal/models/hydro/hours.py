@@ -10,6 +10,7 @@ from caudal.models.hydro.features import Origins
 from caudal.models.hydro.history import DAY_KINDS, Array, Columns, History, fading, trailing
 from caudal.models.hydro.lagged import LaggedHours
 from caudal.models.hydro.learners import Networks, Scaler, median_regression
+from caudal.models.hydro.pooled import PooledHours, pooled_columns
 from caudal.models.hydro.spread import MIDDLE, Spread
 
 _TRAINING_DAYS = 2191
@@ -76,33 +77,35 @@ class Hours:
     coefficients: Array
     networks: Networks | None
     lagged: LaggedHours | None
+    pooled: PooledHours | None
     spread: Spread
 
     @classmethod
     def fit(
         cls, history: History, profiles: Profiles, weights: Array, step: int, seed: int
     ) -> Self:
-        assert history.shape is not None
         origins, evidence = profiles.origins, weights.sum()
         baseline, own, columns = profiles.towards(history, step)
-        future = np.r_[history.level[:, None] + history.shape, np.full((step, 24), np.nan)]
-        targets = (future[origins.rows + step] - baseline) / origins.unit[:, None]
+        future = np.r_[history.hours, np.full((step, 24), np.nan)]
+        distances = (future[origins.rows + step] - baseline) / origins.unit[:, None]
         shared, _ = median_regression(
-            own.reshape(targets.size, -1),
-            (targets - targets.mean(axis=1, keepdims=True)).reshape(-1, 1),
+            own.reshape(distances.size, -1),
+            (distances - distances.mean(axis=1, keepdims=True)).reshape(-1, 1),
             np.repeat(weights, 24),
             _SHARED_PENALTY_HOURS / (24 * evidence),
         )
-        targets -= own @ shared[:, 0]
+        targets = distances - own @ shared[:, 0]
         scaler = Scaler.fit(columns)
         x = scaler(columns)
         slopes, errors = median_regression(x, targets, weights, _PENALTY_DAYS * step / evidence)
         spread = Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * step / evidence)
-        networks, lagged = None, None
+        networks, lagged, pooled = None, None, None
         if step == 1:  # Beyond the first day, these cost more than they add.
             networks = Networks.fit(x, targets, weights, *_TRAINING, seed)
             lagged = LaggedHours.fit(history, origins, weights, origins.unit[:, None] * errors)
-        return cls(step, shared[:, 0], scaler, slopes, networks, lagged, spread)
+            examples = pooled_columns(history, origins, baseline, own)
+            pooled = PooledHours.fit(examples, distances, weights, seed)
+        return cls(step, shared[:, 0], scaler, slopes, networks, lagged, pooled, spread)
 
     def quantiles(self, history: History, profiles: Profiles) -> Array:
         """By origin, quantile and clock hour, on the model's scale."""
@@ -115,6 +118,9 @@ class Hours:
         median = baseline + unit * (own @ self.shared + correction)
         if self.lagged:
             median = self.lagged.blend(history, profiles.origins, median)
+        if self.pooled:
+            examples = pooled_columns(history, profiles.origins, baseline, own)
+            median = (median + baseline + unit * self.pooled.predict(examples)) / 2
         return median[:, None] + unit[:, None] * self.spread(x)
 
 

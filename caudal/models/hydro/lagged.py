@@ -32,7 +32,7 @@ class LaggedHours:
     @classmethod
     def fit(cls, history: History, origins: Origins, weights: Array, rival_errors: Array) -> Self:
         centre, columns = _features(history, origins)
-        scaler, targets = Scaler.fit(columns), _hours(history)[origins.rows + 1] - centre
+        scaler, targets = Scaler.fit(columns), history.hours[origins.rows + 1] - centre
         penalty = _PENALTY_DAYS / weights.sum()
         coefficients, errors = median_regression(scaler(columns), targets, weights, penalty)
 
@@ -49,13 +49,8 @@ class LaggedHours:
         return self.share * own + (1 - self.share) * rival
 
 
-def _hours(history: History) -> Array:
-    assert history.shape is not None
-    return history.level[:, None] + history.shape
-
-
 def _features(history: History, origins: Origins) -> tuple[Array, Columns]:
-    hours = _hours(history)
+    hours = history.hours
     centre = trailing(hours.mean(axis=1), origins.rows, _CENTRE_DAYS).mean(axis=1, keepdims=True)
     week = trailing(hours, origins.rows, 7) - centre[:, None]
     columns = {f"{back}.{hour}": week[:, back, hour] for back in _DAYS_BACK for hour in range(24)}

@@ -1,0 +1,87 @@
+"""Tomorrow's hours from networks that all hours share.
+
+Each hour of each day is one example, so there are 24 times as many as a model of whole days has.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from caudal.models.hydro.features import Origins
+from caudal.models.hydro.history import HALF_DAY, REST_DAY, Array, Columns, History, trailing
+from caudal.models.hydro.learners import Networks, Scaler
+
+_TRAINING = (1500, 0.3)
+_OF_THE_DAY = ("year_sin1", "year_cos1", "turbulence", "next_day_effect")
+
+
+@dataclass(frozen=True)
+class PooledHours:
+    """Predicts each hour's distance from its baseline, in units of recent volatility."""
+
+    scaler: Scaler
+    networks: Networks
+
+    @classmethod
+    def fit(cls, columns: Columns, targets: Array, weights: Array, seed: int) -> Self:
+        scaler, each = Scaler.fit(columns), np.repeat(weights, 24)
+        networks = Networks.fit(scaler(columns), targets.reshape(-1, 1), each, *_TRAINING, seed)
+        return cls(scaler, networks)
+
+    def predict(self, columns: Columns) -> Array:
+        return self.networks.predict(self.scaler(columns)).reshape(-1, 24)
+
+
+def pooled_columns(history: History, origins: Origins, baseline: Array, own: Array) -> Columns:
+    """One row per origin and clock hour. `own` is by origin, hour and feature."""
+    month, unit = trailing(history.hours, origins.rows, 28), origins.unit[:, None]
+    columns = {f"own{i}": own[:, :, i] for i in range(own.shape[2])}
+    columns |= {name: (price - baseline) / unit for name, price in _anchors(month).items()}
+    columns["spread"] = month[:, :14].std(axis=1) / unit
+    columns["height"] = baseline - month.mean(axis=(1, 2))[:, None]
+    surprise = (month[:, 0] - np.median(month[:, 1:15], axis=1)) / unit
+    daily = _day_columns(history, origins, surprise)
+    columns |= {name: values[:, None] for name, values in daily.items()} | _clock_columns()
+    return {name: np.broadcast_to(x, baseline.shape).ravel() for name, x in columns.items()}
+
+
+def _anchors(month: Array) -> Columns:
+    """Past prices that an hour may return to."""
+    today = month[:, 0]
+    anchors = {f"back{days}": month[:, days] for days in (0, 1, 2, 6)}
+    anchors |= {f"median{days}": np.median(month[:, :days], axis=1) for days in (7, 28)}
+    return anchors | {
+        "low": month[:, :14].min(axis=1),
+        "high": month[:, :14].max(axis=1),
+        "same_weekday": np.median(month[:, 6::7], axis=1),
+        "last_hour": today[:, 23:],
+        "cheapest": today.min(axis=1, keepdims=True),
+        "dearest": today.max(axis=1, keepdims=True),
+        "hour_before": np.roll(today, 1, axis=1),
+        "hour_after": np.roll(today, -1, axis=1),
+    }
+
+
+def _day_columns(history: History, origins: Origins, surprise: Array) -> Columns:
+    columns = {name: origins.columns[name] for name in _OF_THE_DAY}
+    for step in (0, 1):
+        kinds = history.kinds[origins.rows + step]
+        columns |= {f"kind{kind}{step:+}": 1.0 * (kinds == kind) for kind in (HALF_DAY, REST_DAY)}
+    return columns | {
+        "weekday": history.days[origins.rows].day_of_week.to_numpy(dtype=float),
+        "surprise_night": surprise[:, :6].mean(axis=1),
+        "surprise_noon": surprise[:, 10:16].mean(axis=1),
+        "surprise_late": surprise[:, 20:].mean(axis=1),
+        "surprise_last": surprise[:, 23],
+        "surprise_trend": surprise[:, 23] - surprise[:, 18],
+    }
+
+
+def _clock_columns() -> Columns:
+    hour = np.arange(24.0)
+    columns = {"hour": hour, "early": np.exp(-hour / 4)}
+    for cycles in (1, 2, 3):
+        angle = 2 * np.pi * cycles * hour / 24
+        columns |= {f"day_sin{cycles}": np.sin(angle), f"day_cos{cycles}": np.cos(angle)}
+    return columns
