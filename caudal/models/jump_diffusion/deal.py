@@ -106,8 +106,7 @@ def _held(prices: pd.DataFrame, risks: pd.DataFrame, deal: Deal) -> pd.DataFrame
     sign = math.copysign(1, deal.position)
     entry = risks["strike"].iloc[0]
     mean = prices[prices["measure"] == "mean"]
-    gained = mean["value"] - entry if sign > 0 else entry - mean["value"]
-    gain = mean.assign(measure="expected_gain", strike=entry, value=gained)
+    gain = mean.assign(measure="expected_gain", strike=entry, value=sign * (mean["value"] - entry))
     if deal.entry_price is None:
         # The entry is then a mean of the same paths, and most of its error cancels.
         forward = prices[prices["measure"] == "forward"]
