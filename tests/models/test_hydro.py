@@ -40,6 +40,15 @@ def on_days(values, **options):
     return run("hydro", {"test.price": daily_data(values)}, "test.price", **options)
 
 
+def day_ahead(dataset, origins, **settings):
+    """One fit at the first origin, and a forecast from each."""
+    options = HydroOptions(**settings)
+    context = context_at(dataset, "co.price", origins[0], horizon=1)
+    state = MODEL.fit(context, options).state
+    days = (replace(context, origin=origin) for origin in origins)
+    return pd.concat(MODEL.forecast(state, day, options).levels for day in days)
+
+
 @pytest.fixture(scope="module")
 def market():
     return simulated_dataset(date(2021, 12, 31))
@@ -117,18 +126,8 @@ def test_inflows_that_lead_the_price_are_used_and_the_intervals_hold():
         for name, values in (("co.price", level), ("co.inflow", inflow))
     }
     prices = dataset["co.price"].values
-    origins = prices.index[1300:-1].date
-
-    def forecasts(**settings):
-        options = HydroOptions(**settings)
-        context = context_at(dataset, "co.price", origins[0], horizon=1)
-        state = MODEL.fit(context, options).state
-        days = (replace(context, origin=origin) for origin in origins)
-        return pd.concat(MODEL.forecast(state, day, options).levels for day in days).set_index(
-            "day"
-        )
-
-    rows, actual = forecasts(), prices.iloc[1301:]
+    rows = day_ahead(dataset, prices.index[1300:-1].date).set_index("day")
+    actual = prices.iloc[1301:]
     relative = (rows["median"] - actual).abs().mean() / prices.diff().iloc[1301:].abs().mean()
     assert relative < 0.5  # Knowing the process gives 0.32; without inflows nothing beats 0.99.
     # Three binomial standard errors.
@@ -169,11 +168,8 @@ def test_a_shock_late_in_the_day_carries_into_the_next_morning():
     shocks = signal.lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=len(hours)))
     dataset = {"co.price": hourly_data(CATALOG["co.price"], pd.Series(100 + shocks, hours))}
     origins = dataset["co.price"].values.index[800:].date
-    options = HydroOptions(**QUICK | {"hourly_days": 1})
-    context = context_at(dataset, "co.price", origins[0], horizon=1)
-    state = MODEL.fit(context, options).state
-    days = (MODEL.forecast(state, replace(context, origin=day), options).levels for day in origins)
-    medians = np.array([rows.dropna(subset="hour")["median"] for rows in days])
+    rows = day_ahead(dataset, origins, **QUICK | {"hourly_days": 1}).dropna(subset="hour")
+    medians = rows["median"].to_numpy().reshape(-1, 24)
     carried = shocks.reshape(-1, 24)[800:, 23:] * 0.9 ** np.arange(1, 25)
     error = np.abs(medians - 100 - carried)[:, :6].mean()
     # Ignoring the shock scores 1; knowing the process scores 0.

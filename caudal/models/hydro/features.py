@@ -19,6 +19,7 @@ from caudal.models.hydro.history import (
     History,
     Rows,
     fading,
+    harmonics,
     trailing,
 )
 
@@ -197,7 +198,4 @@ def _calendar_columns(history: History, rows: Rows) -> Columns:
         if step in (0, 1):
             flags[f"half_day{step:+}"] = kinds == HALF_DAY
     columns = {name: flag.astype(float) for name, flag in flags.items()}
-    for cycles in (1, 2):
-        columns[f"year_sin{cycles}"] = np.sin(cycles * angle)
-        columns[f"year_cos{cycles}"] = np.cos(cycles * angle)
-    return columns
+    return columns | harmonics("year", angle, 2)

@@ -64,6 +64,14 @@ def fading(days: int, half_life: float) -> Array:
     return weights / weights.sum()
 
 
+def harmonics(name: str, angle: Array, count: int) -> Columns:
+    return {
+        f"{name}_{wave.__name__}{cycles}": wave(cycles * angle)
+        for cycles in range(1, count + 1)
+        for wave in (np.sin, np.cos)
+    }
+
+
 def choose_transform(sample: Sample, data: SeriesData) -> Transform:
     """An asinh that is a log, but for a constant, unless recent values come near zero.
 

@@ -9,11 +9,14 @@ from typing import Self
 import numpy as np
 
 from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import HALF_DAY, REST_DAY, Array, Columns, History, trailing
+from caudal.models.hydro.history import Array, Columns, History, harmonics, trailing
 from caudal.models.hydro.learners import Networks, Scaler
 
 _TRAINING = (1500, 0.3)
-_OF_THE_DAY = ("year_sin1", "year_cos1", "turbulence", "next_day_effect")
+_OF_THE_DAY = (
+    "year_sin1", "year_cos1", "turbulence", "next_day_effect",
+    "half_day+0", "rest_day+0", "half_day+1", "rest_day+1",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -65,9 +68,6 @@ def _anchors(month: Array) -> Columns:
 
 def _day_columns(history: History, origins: Origins, surprise: Array) -> Columns:
     columns = {name: origins.columns[name] for name in _OF_THE_DAY}
-    for step in (0, 1):
-        kinds = history.kinds[origins.rows + step]
-        columns |= {f"kind{kind}{step:+}": 1.0 * (kinds == kind) for kind in (HALF_DAY, REST_DAY)}
     return columns | {
         "weekday": history.days[origins.rows].day_of_week.to_numpy(dtype=float),
         "surprise_night": surprise[:, :6].mean(axis=1),
@@ -80,8 +80,4 @@ def _day_columns(history: History, origins: Origins, surprise: Array) -> Columns
 
 def _clock_columns() -> Columns:
     hour = np.arange(24.0)
-    columns = {"hour": hour, "early": np.exp(-hour / 4)}
-    for cycles in (1, 2, 3):
-        angle = 2 * np.pi * cycles * hour / 24
-        columns |= {f"day_sin{cycles}": np.sin(angle), f"day_cos{cycles}": np.cos(angle)}
-    return columns
+    return {"hour": hour, "early": np.exp(-hour / 4)} | harmonics("day", 2 * np.pi * hour / 24, 3)
