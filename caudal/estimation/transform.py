@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from caudal.errors import UnsuitableDataError
+from caudal.estimation.exponential import exponential
 
 TransformChoice = Literal["auto", "log", "asinh", "identity"]
 
@@ -55,5 +56,5 @@ class Transform:
     def inverse(self, values: ArrayLike) -> NDArray[np.float64]:
         array = np.asarray(values, dtype=float)
         if self.kind == "log":
-            return np.exp(array)
+            return exponential(array)
         return self.centre + self.scale * np.sinh(array) if self.kind == "asinh" else array
