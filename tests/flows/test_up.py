@@ -52,6 +52,16 @@ def running(program, home, variables):
             up.communicate()
 
 
+def post_when_free(api, path, body):
+    """Prefect answers 503 while its database is busy, and its own client tries again."""
+
+    def attempt():
+        reply = api.post(path, json=body)
+        return reply if reply.status_code != 503 else None
+
+    return eventually(attempt, 30)
+
+
 def finished_state(api, run_id):
     state = api.get(f"/flow_runs/{run_id}").json()["state"]
     return state if state["type"] in ("COMPLETED", "FAILED", "CRASHED", "CANCELLED") else None
@@ -99,7 +109,7 @@ def assert_an_alert_is_delivered(api, program, home, variables):
         url = f"http://127.0.0.1:{hook.server_port}"
         data = {"name": "risk", "url": url, "json_data": {"text": "{{body}}"}}
         block = {"name": "risk", "block_type_id": kind, "block_schema_id": schema, "data": data}
-        api.post("/block_documents/", json=block).raise_for_status()
+        post_when_free(api, "/block_documents/", block).raise_for_status()
         variables = variables | {"CAUDAL_NOTIFICATION_BLOCK": "custom-webhook/risk"}
         done = caudal(home, "run", "--market", "pl", program=program, cwd=home, **variables)
         hook.shutdown()
