@@ -85,12 +85,25 @@ def recur(x: Floats, coefficients: Floats, period: int, sign: float) -> None:
                 add_multiple(block, sign * coefficients[k], x[start - (k + 1) * period :])
 
 
+@vectorised
+def _subtract_four_lags(target: Floats, weights: Floats, source: Floats, period: int) -> None:
+    """From `target[t]`, take `weights[k]` times `source[t + (3 - k) * period]`."""
+    w0, w1, w2, w3 = weights[0], weights[1], weights[2], weights[3]
+    s0, s1, s2 = source[3 * period :], source[2 * period :], source[period:]
+    for t in range(len(target)):
+        target[t] -= w0 * s0[t] + w1 * s1[t] + w2 * s2[t] + w3 * source[t]
+
+
 @compiled
 def _multiply(x: Floats, coefficients: Floats, period: int, spare: Floats) -> None:
     """In place, multiply by the autoregressive polynomial."""
     set_multiple(spare, 1.0, x)
-    for k in range(len(coefficients)):
-        add_multiple(x[(k + 1) * period :], -coefficients[k], spare)
+    for first in range(0, len(coefficients), 4):
+        weights, start = np.zeros(4), (first + 4) * period
+        for k in range(first, min(first + 4, len(coefficients))):
+            weights[k - first] = coefficients[k]
+            add_multiple(x[(k + 1) * period : start], -coefficients[k], spare)
+        _subtract_four_lags(x[start:], weights, spare, period)
 
 
 @compiled
@@ -126,11 +139,11 @@ def arma_residuals(
     slopes: Floats,
     work: Floats,
 ) -> None:
-    """Fill `residuals`, and the rows of `slopes` for regression and ARMA coefficients.
+    """Fill `residuals`, and the rows of `slopes` for regressors and each factor's first lag.
 
-    A factor's rows are lags of one series: the residuals divided by that factor's polynomial.
+    That row is the residuals divided by the factor's polynomial, and its other rows are delays.
     """
-    smoothed, base, spare = work[0], work[1], work[2]
+    smoothed, spare = work[0], work[1]
     set_multiple(smoothed, 1.0, values)
     for r in range(len(regressors)):
         add_multiple(smoothed, -parameters[r], regressors[r])
@@ -141,33 +154,17 @@ def arma_residuals(
     _multiply_by_autoregressions(residuals, parameters, factors, len(factors), spare)
     for f in range(len(factors)):
         first, end, period = factors[f, 0], factors[f, 1], factors[f, 2]
+        row = slopes[first][period:]
         if factors[f, 3]:
-            set_multiple(base, 1.0, residuals)
-            recur(base, parameters[first:end], period, -1.0)
+            set_multiple(row, -1.0, residuals)
+            recur(row, parameters[first:end], period, -1.0)
         else:
-            set_multiple(base, 1.0, smoothed)
-            _multiply_by_autoregressions(base, parameters, factors, f, spare)
-        for k in range(end - first):
-            set_multiple(slopes[first + k][(k + 1) * period :], -1.0, base)
+            set_multiple(row, -1.0, smoothed)
+            _multiply_by_autoregressions(row, parameters, factors, f, spare[period:])
 
 
 @compiled
-def normal_equations(
-    residuals: Floats, slopes: Floats, shifts: Integers
-) -> tuple[float, Floats, Floats]:
-    """e'e, J e and J J'. Row i of J is row i - 1 delayed by `shifts[i]`, where that is not zero.
-
-    The product of two delayed rows is that of the rows above less a few end terms.
-    """
-    size, n = slopes.shape
-    gradient, gram = np.empty(size), np.empty((size, size))
-    for i in range(size):
-        gradient[i] = dot(slopes[i], residuals)
-        for j in range(i + 1):
-            if shifts[i] and shifts[i] == shifts[j]:
-                end = n - shifts[i]
-                gram[i, j] = gram[i - 1, j - 1] - dot(slopes[i - 1][end:], slopes[j - 1][end:])
-            else:
-                gram[i, j] = dot(slopes[i], slopes[j])
-            gram[j, i] = gram[i, j]
-    return dot(residuals, residuals), gradient, gram
+def fill_delayed_rows(slopes: Floats, factors: Integers) -> None:
+    for f in range(len(factors)):
+        for row in range(factors[f, 0] + 1, factors[f, 1]):
+            set_multiple(slopes[row][factors[f, 2] :], 1.0, slopes[row - 1])

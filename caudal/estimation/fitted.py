@@ -11,10 +11,10 @@ from scipy import linalg, special
 
 from caudal.errors import UsageError
 from caudal.estimation.arrays import Floats
+from caudal.estimation.convolution import convolve
 from caudal.estimation.equations import Equations
 from caudal.estimation.exact import exact_log_likelihood
 from caudal.estimation.inputs import Observations, regressor_rows
-from caudal.estimation.memory import convolve
 from caudal.estimation.specification import Method, Specification
 from caudal.estimation.summary import label, summarise
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from caudal.estimation.arrays import Floats, compiled, vectorised
 from caudal.estimation.distributions import Normal
-from caudal.estimation.filters import dot, normal_equations
+from caudal.estimation.filters import dot
 from caudal.estimation.garch import Garch
 from caudal.estimation.mean import Residuals
+from caudal.estimation.normal_equations import normal_equations
 from caudal.estimation.optimiser import Evaluation
 
 _BLOCK = 256
@@ -23,8 +24,9 @@ class LeastSquares:
         self.residuals = residuals
 
     def __call__(self, parameters: Floats) -> Evaluation:
-        residuals, slopes = self.residuals(parameters)
-        total, gradient, gram = normal_equations(residuals, slopes, self.residuals.equation.shifts)
+        residuals, slopes = self.residuals.with_leading_slopes(parameters)
+        gradient, gram = np.empty(len(slopes)), np.empty((len(slopes), len(slopes)))
+        total = normal_equations(residuals, slopes, self.residuals.equation.groups, gradient, gram)
         variance = max(total / len(residuals), 1e-300)
         value = 0.5 * len(residuals) * (_LOG_TWO_PI + 1 + math.log(variance))
         return value, gradient / variance, gram / variance

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import fft
 
 from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import Constraint, Held, intervals, polynomial
-from caudal.estimation.filters import arma_residuals, recur, whiten
-from caudal.estimation.memory import Memory, convolve, padded_length
+from caudal.estimation.convolution import Convolution, convolve
+from caudal.estimation.filters import arma_residuals, fill_delayed_rows, recur, whiten
+from caudal.estimation.memory import Memory
 from caudal.estimation.specification import Lags, Mean
 
 
@@ -22,14 +22,15 @@ class MeanEquation:
         self.linear = ["mu"] * mean.constant + list(regressors)
         self.names = self.linear + self.memory.names
         self.exponents = slice(len(self.linear), len(self.names))
-        rows, shifts = [], [0] * len(self.names)
+        rows = []
         for kind, factors in (("ar", mean.ar), ("ma", mean.ma)):
             for lags in (lags for lags in factors if lags.order):
-                rows.append([len(shifts), len(shifts) + lags.order, lags.period, kind == "ma"])
+                first = len(self.names)
+                rows.append([first, first + lags.order, lags.period, kind == "ma"])
                 self.names += coefficient_names(kind, lags)
-                shifts += [0] + [lags.period] * (lags.order - 1)
         self.factors = np.array(rows, dtype=np.int64).reshape(-1, 4)
-        self.shifts = np.array(shifts, dtype=np.int64)
+        single = [[row, row + 1, 1] for row in range(self.exponents.stop)]
+        self.groups = np.array(single + [row[:3] for row in rows], dtype=np.int64).reshape(-1, 3)
 
     def constraints(self, held: Held) -> list[Constraint]:
         limits = zip(self.memory.names, self.memory.limits, strict=True)
@@ -98,23 +99,28 @@ class Residuals:
         self._series = np.vstack([values, design])
         self._residuals = np.empty(length)
         self._slopes = np.zeros((len(equation.names), length))
-        self._work = np.empty((3, length))
+        self._work = np.empty((2, length))
         memory = equation.memory
         self._refilter = any(name not in held for name in memory.names)
         if self._refilter:
-            self._size = padded_length(length)
             self._varying = [0, *range(1 + equation.mean.constant, len(self._series))]
-            self._spectra = fft.rfft(self._series[self._varying], self._size)
-            self._log_spectra = fft.rfft(memory.logarithms(length), self._size)
+            self._with_series = Convolution(self._series[self._varying])
+            self._with_logarithms = Convolution(memory.logarithms(length))
         elif memory.names:
             exponents = np.array([held[name] for name in memory.names])
             self._series = convolve(memory.weights(exponents, length), self._series)
 
     def __call__(self, parameters: Floats) -> tuple[Floats, Floats]:
+        residuals, slopes = self.with_leading_slopes(parameters)
+        fill_delayed_rows(slopes, self.equation.factors)
+        return residuals, slopes
+
+    def with_leading_slopes(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Of each of the equation's `groups` of slopes, only the first row is up to date."""
         equation, series = self.equation, self._series
         if self._refilter:
             weights = equation.memory.weights(parameters[equation.exponents], self.length)
-            series[self._varying] = self._filtered(weights, self._spectra)
+            self._with_series.fill(weights, [series[row] for row in self._varying])
             if equation.mean.constant:
                 np.cumsum(weights, out=series[1])
         arma_residuals(
@@ -127,9 +133,5 @@ class Residuals:
             self._work,
         )
         if self._refilter:
-            self._slopes[equation.exponents] = self._filtered(self._residuals, self._log_spectra)
+            self._with_logarithms.fill(self._residuals, list(self._slopes[equation.exponents]))
         return self._residuals, self._slopes
-
-    def _filtered(self, series: Floats, spectra: np.ndarray) -> Floats:
-        product = spectra * fft.rfft(series, self._size)
-        return fft.irfft(product, self._size, overwrite_x=True)[:, : self.length]

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import fft
 
 from caudal.estimation.arrays import Floats, Integers, compiled
 from caudal.estimation.specification import Mean
@@ -37,20 +36,6 @@ class Memory:
         for row, frequency in zip(rows[len(self.seasons) :], self.frequencies, strict=True):
             row[1:] = -2 * np.cos(frequency * lags) / lags
         return rows
-
-
-def padded_length(length: int) -> int:
-    """Long enough that a product of spectra never wraps the future round to the past."""
-    return fft.next_fast_len(2 * length - 1, real=True)
-
-
-def convolve(weights: Floats, values: Floats) -> Floats:
-    """The causal filter `weights` along the last axis of `values`."""
-    length = values.shape[-1]
-    size = padded_length(length)
-    spectrum = fft.rfft(values, size)
-    spectrum *= fft.rfft(weights[:length], size)
-    return np.ascontiguousarray(fft.irfft(spectrum, size)[..., :length])
 
 
 @compiled

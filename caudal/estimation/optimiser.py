@@ -54,7 +54,7 @@ def minimise(
     value, gradient, curvature = evaluate(objective, space, point)
     learnt = np.zeros_like(curvature)
     trust, radius, history = 0.0, math.inf, [value]
-    converged = False
+    converged, goal = False, known if known and known.converged else None
     while math.isfinite(value) and len(history) < _MOST_STEPS:
         trial, promised, length, damped = _propose(
             point, gradient, curvature, learnt, trust, lower, upper, radius
@@ -62,8 +62,8 @@ def minimise(
         if promised < tolerance and not damped:
             point, converged = trial, True
             break
-        if known and _reaches(known, trial, value, curvature):
-            return known
+        if goal and value > goal.value and _is_near(goal.point, trial, curvature):
+            return goal
         stalled = len(history) > _STALL_STEPS and (
             history[-_STALL_STEPS] - value < max(_STALL_GAIN, tolerance)
         )
@@ -90,10 +90,14 @@ def minimise(
     return Optimum(space.expand(point)[0], point, value, converged)
 
 
-def _reaches(known: Optimum, trial: Floats, value: float, curvature: Floats) -> bool:
-    """Whether a search that is still behind it steps within a standard error per coordinate."""
-    gap = trial - known.point
-    return known.converged and value > known.value and bool(gap @ curvature @ gap < len(gap))
+@compiled
+def _is_near(point: Floats, trial: Floats, curvature: Floats) -> bool:
+    """Whether they are within a standard error per coordinate."""
+    distance = 0.0
+    for i in range(len(point)):
+        for j in range(len(point)):
+            distance += (trial[i] - point[i]) * curvature[i, j] * (trial[j] - point[j])
+    return distance < len(point)
 
 
 @compiled

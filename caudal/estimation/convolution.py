@@ -1,0 +1,93 @@
+"""Causal convolution by FFT."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from caudal.estimation.arrays import Floats, compiled, vectorised
+from caudal.estimation.filters import add_multiple, set_multiple
+
+Spectra = NDArray[np.complex128]
+
+_LONGEST_BLOCK = 32_768
+_FREQUENCIES_AT_ONCE = 256
+
+
+class Convolution:
+    """Fixed rows, transformed once, to be convolved with many series of their length.
+
+    It works in blocks that stay in the processor's cache. One transform of a long series is bound
+    by memory, and costs far more than n log n suggests.
+    """
+
+    def __init__(self, rows: Floats) -> None:
+        length = rows.shape[1]
+        blocks = 2 * math.ceil(length / (2 * _LONGEST_BLOCK))  # SciPy transforms two at a time.
+        self._block = fft.next_fast_len(math.ceil(length / blocks), real=True)
+        # Half of each block is zeros, so that no product wraps the future round to the past.
+        self._padded = np.zeros((math.ceil(length / self._block), 2 * self._block))
+        self._spectra = [self._transform(row) for row in rows]
+        self._products = np.empty_like(self._spectra[0])
+
+    def fill(self, series: Floats, targets: Sequence[Floats]) -> None:
+        """Write into each target one row's convolution with `series`, cut at their length."""
+        spectra = self._transform(series)
+        for row, target in zip(self._spectra, targets, strict=True):
+            _multiply_blocks(row, spectra, self._products)
+            _overlap(fft.irfft(self._products, 2 * self._block), target)
+
+    def _transform(self, series: Floats) -> Spectra:
+        for padded, start in zip(self._padded, range(0, len(series), self._block), strict=True):
+            block = series[start : start + self._block]
+            padded[: len(block)] = block
+        return fft.rfft(self._padded)
+
+
+def convolve(weights: Floats, values: Floats) -> Floats:
+    """The causal filter `weights` along the last axis of `values`, for use once."""
+    length = values.shape[-1]
+    size = fft.next_fast_len(2 * length - 1, real=True)
+    spectrum = fft.rfft(values, size)
+    spectrum *= fft.rfft(weights[:length], size)
+    return np.ascontiguousarray(fft.irfft(spectrum, size)[..., :length])
+
+
+@vectorised
+def _multiply_blocks(left: Spectra, right: Spectra, products: Spectra) -> None:
+    """Block b of the result gathers every pair of blocks whose positions add up to b.
+
+    Real and imaginary parts are held apart, which is the form that becomes vector code.
+    """
+    blocks, frequencies = products.shape
+    parts, sums = np.zeros((blocks, 4, _FREQUENCIES_AT_ONCE)), np.empty((2, _FREQUENCIES_AT_ONCE))
+    for start in range(0, frequencies, _FREQUENCIES_AT_ONCE):
+        width = min(_FREQUENCIES_AT_ONCE, frequencies - start)
+        for b in range(blocks):
+            one, other, target = left[b][start:], right[b][start:], products[b][start:]
+            for f in range(width):
+                parts[b, 0, f], parts[b, 1, f] = one[f].real, one[f].imag
+                parts[b, 2, f], parts[b, 3, f] = other[f].real, other[f].imag
+            sums.fill(0.0)
+            for a in range(b + 1):
+                x, y = parts[a], parts[b - a]
+                for f in range(width):
+                    real = x[0, f] * y[2, f] - x[1, f] * y[3, f]
+                    imaginary = x[0, f] * y[3, f] + x[1, f] * y[2, f]
+                    sums[0, f] += real
+                    sums[1, f] += imaginary
+            for f in range(width):
+                target[f] = complex(sums[0, f], sums[1, f])
+
+
+@compiled
+def _overlap(pieces: Floats, target: Floats) -> None:
+    """Each piece is two blocks long, and its second half falls on the next block."""
+    size = pieces.shape[1] // 2
+    for b in range(len(pieces)):
+        block = target[b * size : (b + 1) * size]
+        set_multiple(block, 1.0, pieces[b])
+        if b:
+            add_multiple(block, 1.0, pieces[b - 1][size:])
