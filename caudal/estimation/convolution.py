@@ -13,7 +13,7 @@ from caudal.estimation.filters import add_multiple, set_multiple
 Spectra = NDArray[np.complex128]
 
 _LONGEST_BLOCK = 32_768
-_FREQUENCIES_AT_ONCE = 256
+_FREQUENCIES_AT_ONCE = 2048
 
 
 class Convolution:
@@ -56,30 +56,20 @@ def convolve(weights: Floats, values: Floats) -> Floats:
 
 
 @vectorised
-def _multiply_blocks(left: Spectra, right: Spectra, products: Spectra) -> None:
-    """Block b of the result gathers every pair of blocks whose positions add up to b.
+def _add_product(target: Spectra, left: Spectra, right: Spectra) -> None:
+    for f in range(len(target)):
+        target[f] += left[f] * right[f]
 
-    Real and imaginary parts are held apart, which is the form that becomes vector code.
-    """
-    blocks, frequencies = products.shape
-    parts, sums = np.zeros((blocks, 4, _FREQUENCIES_AT_ONCE)), np.empty((2, _FREQUENCIES_AT_ONCE))
-    for start in range(0, frequencies, _FREQUENCIES_AT_ONCE):
-        width = min(_FREQUENCIES_AT_ONCE, frequencies - start)
-        for b in range(blocks):
-            one, other, target = left[b][start:], right[b][start:], products[b][start:]
-            for f in range(width):
-                parts[b, 0, f], parts[b, 1, f] = one[f].real, one[f].imag
-                parts[b, 2, f], parts[b, 3, f] = other[f].real, other[f].imag
-            sums.fill(0.0)
+
+@compiled
+def _multiply_blocks(left: Spectra, right: Spectra, products: Spectra) -> None:
+    """Block b of the result gathers every pair of blocks whose positions add up to b."""
+    for start in range(0, products.shape[1], _FREQUENCIES_AT_ONCE):
+        for b in range(len(products)):
+            target = products[b][start : start + _FREQUENCIES_AT_ONCE]
+            target.fill(0.0)
             for a in range(b + 1):
-                x, y = parts[a], parts[b - a]
-                for f in range(width):
-                    real = x[0, f] * y[2, f] - x[1, f] * y[3, f]
-                    imaginary = x[0, f] * y[3, f] + x[1, f] * y[2, f]
-                    sums[0, f] += real
-                    sums[1, f] += imaginary
-            for f in range(width):
-                target[f] = complex(sums[0, f], sums[1, f])
+                _add_product(target, left[a][start:], right[b - a][start:])
 
 
 @compiled

@@ -100,6 +100,8 @@ class Residuals:
         self._residuals = np.empty(length)
         self._slopes = np.zeros((len(equation.names), length))
         self._work = np.empty((2, length))
+        self._last_parameters: bytes | None = None
+        self._last_exponents: bytes | None = None
         memory = equation.memory
         self._refilter = any(name not in held for name in memory.names)
         if self._refilter:
@@ -117,12 +119,16 @@ class Residuals:
 
     def with_leading_slopes(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Of each of the equation's `groups` of slopes, only the first row is up to date."""
+        # Standard errors move one parameter at a time, so most of the work is often done already.
+        if (key := parameters.tobytes()) != self._last_parameters:
+            self._update(parameters)
+            self._last_parameters = key
+        return self._residuals, self._slopes
+
+    def _update(self, parameters: Floats) -> None:
         equation, series = self.equation, self._series
         if self._refilter:
-            weights = equation.memory.weights(parameters[equation.exponents], self.length)
-            self._with_series.fill(weights, [series[row] for row in self._varying])
-            if equation.mean.constant:
-                np.cumsum(weights, out=series[1])
+            self._filter_series(parameters[equation.exponents])
         arma_residuals(
             series[0],
             series[1:],
@@ -134,4 +140,11 @@ class Residuals:
         )
         if self._refilter:
             self._with_logarithms.fill(self._residuals, list(self._slopes[equation.exponents]))
-        return self._residuals, self._slopes
+
+    def _filter_series(self, exponents: Floats) -> None:
+        if (key := exponents.tobytes()) != self._last_exponents:
+            weights = self.equation.memory.weights(exponents, self.length)
+            self._with_series.fill(weights, [self._series[row] for row in self._varying])
+            if self.equation.mean.constant:
+                np.cumsum(weights, out=self._series[1])
+            self._last_exponents = key
