@@ -117,8 +117,16 @@ def scaling() -> list[Figure]:
         at_truth = Specification(mean, specification.variance, "t", truth)
         return f"{fitted.log_likelihood - fit(fitted.values, at_truth).log_likelihood:.1f}"
 
-    short, first = timed(lambda: fit(values[:HOURS], specification), 5)
-    long, second = timed(lambda: fit(values, specification), warm_up=False)
+    # Ten short fits are timed as one, or they alone could slip between two bursts of other load.
+    rounds = [
+        (
+            *timed(lambda: [fit(values[:HOURS], specification) for _ in range(10)], 1),
+            *timed(lambda: fit(values, specification), 1),
+        )
+        for _ in range(5)
+    ]
+    short, first = min(r[0] for r in rounds) / 10, rounds[0][1][0]
+    long, second = min(r[2] for r in rounds), rounds[0][3]
     tracemalloc.start()
     fit(values, specification)
     peak = tracemalloc.get_traced_memory()[1]

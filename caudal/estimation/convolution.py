@@ -12,8 +12,8 @@ from caudal.estimation.filters import add_multiple, set_multiple
 
 Spectra = NDArray[np.complex128]
 
-_LONGEST_BLOCK = 32_768
-_FREQUENCIES_AT_ONCE = 2048
+_LONGEST_BLOCK = 65_536
+_FREQUENCIES_AT_ONCE = 512
 
 
 class Convolution:
@@ -61,6 +61,12 @@ def _add_product(target: Spectra, left: Spectra, right: Spectra) -> None:
         target[f] += left[f] * right[f]
 
 
+@vectorised
+def _add_two_products(target: Spectra, a: Spectra, b: Spectra, c: Spectra, d: Spectra) -> None:
+    for f in range(len(target)):
+        target[f] += a[f] * b[f] + c[f] * d[f]
+
+
 @compiled
 def _multiply_blocks(left: Spectra, right: Spectra, products: Spectra) -> None:
     """Block b of the result gathers every pair of blocks whose positions add up to b."""
@@ -68,8 +74,17 @@ def _multiply_blocks(left: Spectra, right: Spectra, products: Spectra) -> None:
         for b in range(len(products)):
             target = products[b][start : start + _FREQUENCIES_AT_ONCE]
             target.fill(0.0)
-            for a in range(b + 1):
-                _add_product(target, left[a][start:], right[b - a][start:])
+            for a in range((b + 1) // 2):
+                early, late = a, b - a
+                _add_two_products(
+                    target,
+                    left[early][start:],
+                    right[late][start:],
+                    left[late][start:],
+                    right[early][start:],
+                )
+            if b % 2 == 0:
+                _add_product(target, left[b // 2][start:], right[b // 2][start:])
 
 
 @compiled

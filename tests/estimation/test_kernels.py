@@ -16,7 +16,7 @@ MEANS = [
 ]
 
 
-@pytest.mark.parametrize("length", [1, 2, 21, 4_900, 65_536, 65_537, 140_001])
+@pytest.mark.parametrize("length", [1, 2, 21, 4_900, 131_072, 131_073, 300_001])
 def test_convolution_in_blocks_equals_scipys(length):
     random = np.random.default_rng(length)
     rows, found = random.normal(size=(2, length)), np.empty((2, length))
