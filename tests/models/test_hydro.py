@@ -15,9 +15,11 @@ from caudal.markets import market_of
 from caudal.models.context import Context
 from caudal.models.hydro import MODEL
 from caudal.models.hydro.features import describe_origins
-from caudal.models.hydro.history import DRIVERS, choose_transform, read_history
+from caudal.models.hydro.history import DRIVERS, History, choose_transform, read_history
 from caudal.models.hydro.learners import Networks, Trees, median_regression
 from caudal.models.hydro.options import HydroOptions
+from caudal.models.hydro.plateaus import plateau_columns
+from caudal.models.hydro.pooled import PooledHours
 from caudal.models.hydro.spread import LEVELS, Spread, quantile_mean
 from caudal.models.sample import daily_sample
 from caudal.settings import Settings
@@ -81,6 +83,32 @@ def test_a_learner_finds_a_bend_despite_spikes(fit):
     y = truth + random.normal(0, 0.2, truth.shape) + 10 * (random.random(truth.shape) < 0.03)
     # A straight line misses by 0.47, and a conditional mean by 0.3.
     assert np.abs(fit(x[:2000], y[:2000]).predict(x[2000:]) - truth[2000:]).mean() < 0.12
+
+
+def test_pooled_networks_learn_an_effect_that_differs_by_hour():
+    random = np.random.default_rng(0)
+    hour, shock = np.broadcast_arrays(np.arange(24.0), random.normal(size=(400, 1)))
+    truth = shock * np.exp(-hour / 6)
+    targets = truth + random.normal(0, 0.1, truth.shape)
+    past, future = (
+        {"hour": hour[days].ravel(), "shock": shock[days].ravel()}
+        for days in (slice(300), slice(300, None))
+    )
+    fitted = PooledHours.fit(past, targets[:300], np.ones(300), seed=0)
+    # One slope for all hours misses by 0.17.
+    assert np.abs(fitted.predict(future) - truth[300:]).mean() < 0.08
+
+
+def test_plateaus_of_a_worked_example():
+    """Each past day has 18 hours one unit above today's level, and 6 hours ten units below."""
+    shape = np.tile(np.r_[np.full(18, 0.5), np.full(6, -5.0)], (700, 1))
+    history = History(pd.date_range("2020", periods=700), np.zeros(700), np.ones(700), shape, {})
+    rows = np.arange(60, 700)
+    columns = pd.DataFrame(plateau_columns(history, rows, np.full(len(rows), 0.5)))
+    assert len(columns) == len(rows)
+    np.testing.assert_allclose(columns[["hours_above14", "hours_above60"]], 0.75)
+    np.testing.assert_allclose(columns["hours_pull14_1"], 1)
+    np.testing.assert_allclose(np.exp(columns["hours_density60_1"]), 0.75 * 0.6065, atol=0.002)
 
 
 def test_spread_recovers_a_scale_that_differs_by_side():

@@ -44,7 +44,7 @@ class Days:
         targets = (actual - _baseline(history, origins, steps)) / origins.unit[:, None]
         coefficients, spreads = [], []
         for first, end in pairwise([*(start for start in _BAND_STARTS if start < steps), steps]):
-            penalty = _PENALTY_DAYS * end**0.75 / evidence
+            penalty = _PENALTY_DAYS * end / evidence
             slopes, errors = median_regression(x, targets[:, first:end], weights, penalty)
             coefficients.append(slopes)
             spreads.append(Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * end / evidence))

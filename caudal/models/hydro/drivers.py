@@ -27,6 +27,7 @@ def driver_columns(history: History, rows: Rows, room: Array) -> Columns:
         demand = trailing(drivers["demand"], rows, 28)
         columns["demand_change7"] = demand[:, 0] - demand[:, 7]
         columns["demand_surge7"] = demand[:, :7].mean(axis=1) - demand.mean(axis=1)
+        columns |= _balance_columns(drivers, rows, demand.mean(axis=1))
     if "enso" in drivers:
         columns["enso"] = drivers["enso"][rows]
         columns["enso_change"] = drivers["enso"][rows] - drivers["enso"][rows - 61]
@@ -45,6 +46,10 @@ def _inflow_columns(inflow: Array, rows: Rows) -> Columns:
         "surge3": mean[3] - mean[14],
         "surge7": mean[7] - mean[28],
     }
+    for lag in range(0, 14, 2):
+        columns[f"lag{lag}"] = past[:, lag : lag + 2].mean(axis=1) - mean[28]
+    columns["low7"] = past[:, :7].min(axis=1) - mean[28]
+    columns["high7"] = past[:, :7].max(axis=1) - mean[28]
     columns |= {f"anomaly{days}": anomaly[:, :days].mean(axis=1) for days in (1, 7, 28, 91)}
     columns |= {f"season{days}": normal[rows + days] - normal[rows] for days in (14, 45)}
     return {f"inflow_{name}": values for name, values in columns.items()}
@@ -56,7 +61,21 @@ def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
     columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
     columns |= {f"change{days}": volume[rows] - volume[rows - days] for days in (1, 7, 28)}
     columns |= {f"anomaly_change{days}": anomaly[rows] - anomaly[rows - days] for days in (7, 28)}
+    pace = {days: (volume[rows] - volume[rows - days]) / days for days in (1, 3, 7, 14)}
+    columns |= {f"turn{a}": pace[a] - pace[b] for a, b in ((1, 7), (3, 14), (7, 14))}
     return {f"reservoir_{name}": values for name, values in columns.items()}
+
+
+def _balance_columns(drivers: Columns, rows: Rows, demand: Array) -> Columns:
+    """Water against what the country uses. All are logs, so a difference is a ratio."""
+    columns = {}
+    if "inflow" in drivers:
+        inflow = np.exp(trailing(drivers["inflow"], rows, 28))
+        for days in (1, 3, 7, 28):
+            columns[f"inflow_cover{days}"] = np.log(inflow[:, :days].mean(axis=1)) - demand
+    if "reservoir" in drivers:
+        columns["reservoir_cover"] = drivers["reservoir"][rows] - demand
+    return columns
 
 
 def _climate_normal(values: Array, years: int) -> Array:

@@ -22,6 +22,7 @@ from caudal.models.hydro.history import (
     harmonics,
     trailing,
 )
+from caudal.models.hydro.plateaus import plateau_columns
 
 LOOKBACK_DAYS = 364
 CALENDAR_DAYS = 4
@@ -92,7 +93,7 @@ def describe_origins(history: History, rows: Rows) -> Origins:
             columns[f"{name}_by_turbulence"] = columns["turbulence"] * columns[name]
             columns[f"{name}_by_room"] = room * columns[name]
     if history.shape is not None:
-        columns |= _hour_shares(history.shape, level, rows)
+        columns |= _hour_shares(history.shape, level, rows) | plateau_columns(history, rows, unit)
     columns |= _calendar_columns(history, rows)
     columns |= driver_columns(history, rows, room)
     return Origins(rows, unit, effects, columns)

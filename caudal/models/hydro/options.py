@@ -12,9 +12,9 @@ Learner = Literal["regression", "trees", "networks"]
 
 
 class HydroOptions(SimulationOptions):
-    window_days: int | None = Field(5479, ge=150)
+    window_days: int | None = Field(9131, ge=150)
     """Null fits on all the history."""
-    half_life_days: float = Field(1826, ge=30)
+    half_life_days: float = Field(7305, ge=30)
     """A day this old counts half as much as the newest."""
     inputs: tuple[Input, ...] = get_args(Input)
     """What to use beside the series' own days and the calendar, where the market has it."""
