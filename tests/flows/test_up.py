@@ -37,6 +37,17 @@ def workers(process):
     return {number for number, command in children(process).items() if "worker" in command}
 
 
+class PatientTransport(httpx.HTTPTransport):
+    """Prefect answers 503 while its database is busy, and its own client tries again."""
+
+    def handle_request(self, request):
+        def attempt():
+            reply = httpx.HTTPTransport.handle_request(self, request)
+            return reply if reply.status_code != 503 else reply.close()
+
+        return eventually(attempt, 30)
+
+
 @contextmanager
 def running(program, home, variables):
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -45,21 +56,12 @@ def running(program, home, variables):
     with subprocess.Popen(command, env=env, cwd=home, stdout=subprocess.PIPE, text=True) as up:
         try:
             assert "Caudal is up" in up.stdout.readline()
-            with httpx.Client(base_url=f"http://127.0.0.1:{port}/api", timeout=60) as api:
+            address = f"http://127.0.0.1:{port}/api"
+            with httpx.Client(base_url=address, timeout=60, transport=PatientTransport()) as api:
                 yield up, api
         finally:
             up.terminate()
             up.communicate()
-
-
-def post_when_free(api, path, body):
-    """Prefect answers 503 while its database is busy, and its own client tries again."""
-
-    def attempt():
-        reply = api.post(path, json=body)
-        return reply if reply.status_code != 503 else None
-
-    return eventually(attempt, 30)
 
 
 def finished_state(api, run_id):
@@ -109,7 +111,7 @@ def assert_an_alert_is_delivered(api, program, home, variables):
         url = f"http://127.0.0.1:{hook.server_port}"
         data = {"name": "risk", "url": url, "json_data": {"text": "{{body}}"}}
         block = {"name": "risk", "block_type_id": kind, "block_schema_id": schema, "data": data}
-        post_when_free(api, "/block_documents/", block).raise_for_status()
+        api.post("/block_documents/", json=block).raise_for_status()
         variables = variables | {"CAUDAL_NOTIFICATION_BLOCK": "custom-webhook/risk"}
         done = caudal(home, "run", "--market", "pl", program=program, cwd=home, **variables)
         hook.shutdown()
