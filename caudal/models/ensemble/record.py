@@ -40,8 +40,7 @@ def learn_blends(context: Context, options: EnsembleOptions) -> tuple[list[Blend
     data, targets = context.target, panel.targets
     actual, band, moved = realised(targets, data), bands(targets), moves(panel, data)
     scored = np.isfinite(actual)
-    # Errors of horizon h overlap h times over, so they count for that much less.
-    evidence = _evidence(targets, band, context, options) / targets["horizon"].to_numpy()
+    evidence = _evidence(targets, band, context, options)
     for i in np.unique(band[scored]):
         rows = scored & (band == i)
         present, quantiles = panel.present[:, rows], panel.quantiles[:, rows]
@@ -62,9 +61,7 @@ def learn_scores(context: Context, options: EnsembleOptions) -> Array:
     excess = np.zeros((len(BANDS), len(MISS_RATES)))
     if issued is not None and len(issued):
         actual, band = realised(issued, context.target), bands(issued)
-        # An outcome h days off arrives late, so full steps would overshoot.
-        evidence = _evidence(issued, band, context, options) / np.sqrt(issued["horizon"].to_numpy())
-        evidence *= np.isfinite(actual)
+        evidence = _evidence(issued, band, context, options) * np.isfinite(actual)
         missed = misses(np.array([issued[name].to_numpy() for name in QUANTILES]).T, actual)
         for i, rate in enumerate(MISS_RATES):
             excess[:, i] = np.bincount(band, evidence * (missed[:, i] - rate), len(BANDS))
@@ -88,7 +85,8 @@ def _starting_blend(options: EnsembleOptions, band: Band) -> Blend:
 def _evidence(
     rows: pd.DataFrame, band: Integers, context: Context, options: EnsembleOptions
 ) -> Array:
-    """One origin's rows in one band add up to 1, and fade with its age."""
+    """In independent days. One origin's rows in one band share a day, which fades with its age."""
     age = np.datetime64(context.origin).astype(np.int64) - stamps(rows["origin"], "D")
     group = age * len(BANDS) + band
-    return 0.5 ** (age / options.half_life_days) / np.bincount(group)[group]
+    overlap = rows["horizon"].to_numpy()  # Errors of horizon h overlap h times over.
+    return 0.5 ** (age / options.half_life_days) / (np.bincount(group)[group] * overlap)
