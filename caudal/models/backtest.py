@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -112,12 +113,18 @@ def between(forecasts: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
     return forecasts.iloc[start : origins.searchsorted(pd.Timestamp(last), side="right")]
 
 
+class _Kept(NamedTuple):
+    rows: pd.DataFrame
+    origin: pd.Timestamp
+    refit: int
+
+
 class _Roller:
     def __init__(self, backtest: Backtest, step: PlannedJob, record: Record) -> None:
         self.backtest, self.step, self.record = backtest, step, record
         self.refits: list[Outcome] = []
-        self.levels: list[pd.DataFrame] = []
-        self.volatility: list[pd.DataFrame] = []
+        self.levels: list[_Kept] = []
+        self.volatility: list[_Kept] = []
 
     def advance(self, context: Context) -> Outcome:
         context = replace(
@@ -153,13 +160,13 @@ class _Roller:
         return self.refits[-1]
 
     def _keep(self, outcome: Outcome) -> None:
-        labels = {"origin": pd.Timestamp(outcome.origin), "refit": len(self.refits) - 1}
+        labels = pd.Timestamp(outcome.origin), len(self.refits) - 1
         if outcome.forecast.volatility is not None:
-            self.volatility.append(outcome.forecast.volatility.assign(**labels))
+            self.volatility.append(_Kept(outcome.forecast.volatility, *labels))
         if outcome.forecast.levels is not None:
-            self.levels.append(outcome.forecast.levels.assign(**labels))
+            self.levels.append(_Kept(outcome.forecast.levels, *labels))
             if self.step.model.record_days:
-                newest = Rolled(self.step.job, levels=self.levels[-1])
+                newest = Rolled(self.step.job, levels=_joined(self.levels[-1:]))
                 self.record = extend(self.record, [newest], self.backtest.series_id)
 
     def _track_record(self, origin: date) -> Record:
@@ -184,5 +191,12 @@ def _recorded_outcomes(series_id: str, origin: date, record: Record) -> dict[Job
     return outcomes
 
 
-def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame | None:
-    return pd.concat(frames, ignore_index=True) if frames else None
+def _joined(kept: list[_Kept]) -> pd.DataFrame | None:
+    """Labelled once, at the end: adding columns costs as much as a simple model's forecast."""
+    if not kept:
+        return None
+    frames, origins, refits = zip(*kept, strict=True)
+    counts = [len(frame) for frame in frames]
+    return pd.concat(frames, ignore_index=True).assign(
+        origin=pd.DatetimeIndex(origins).repeat(counts), refit=pd.Index(refits).repeat(counts)
+    )

@@ -43,6 +43,7 @@ class Context:
     upstream: Mapping[Job, Outcome] = field(default_factory=dict)
     memory: Mapping[str, Any] = field(default_factory=dict)
     track_record: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    _known: Dataset = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def target(self) -> SeriesData:
@@ -53,10 +54,12 @@ class Context:
 
     def find(self, role_or_id: str) -> SeriesData | None:
         """A series as known at the origin, by market role or by id. None if there is nothing."""
-        stored = self._dataset.get(self.market.roles.get(role_or_id, role_or_id))
-        if stored is None:
+        series_id = self.market.roles.get(role_or_id, role_or_id)
+        if series_id not in self._dataset:
             return None
-        known = stored.known_at(self.origin)
+        if series_id not in self._known:
+            self._known[series_id] = self._dataset[series_id].known_at(self.origin)
+        known = self._known[series_id]
         return known if len(known.values) else None
 
     def generator(self, seed: int) -> np.random.Generator:

@@ -139,7 +139,8 @@ def forecast_model(
 
 def _checked(forecast: Forecast) -> Forecast:
     if forecast.levels is not None:
-        numbers = np.column_stack([forecast.levels[name] for name in ("mean", *QUANTILES)])
+        columns = [forecast.levels[name].to_numpy() for name in ("mean", *QUANTILES)]
+        numbers = np.column_stack(columns)
         if not np.isfinite(numbers).all():
             raise EstimationError("the forecast is not finite")
         if (np.diff(numbers[:, 1:], axis=1) < 0).any():

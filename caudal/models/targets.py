@@ -24,13 +24,14 @@ def hourly_targets(origin: date, horizon: int, timezone: str) -> pd.DataFrame:
         for days in (1, horizon + 1)
     )
     hours = pd.date_range(first, end, freq="h", inclusive="left")
-    days = hours.tz_localize(None).normalize()
+    local = hours.tz_localize(None).to_numpy()
+    days = local.astype("datetime64[D]")
     return pd.DataFrame(
         {
-            "day": days,
-            "horizon": (days - pd.Timestamp(origin)).days,
-            "hour": hours.hour,
-            "start_utc": hours.tz_convert(None),
+            "day": days.astype(local.dtype),
+            "horizon": (days - np.datetime64(origin)).astype(np.int64),
+            "hour": ((local - days) // np.timedelta64(1, "h")).astype(np.int32),
+            "start_utc": hours.tz_convert(None).to_numpy(),
         }
     )
 
