@@ -59,10 +59,11 @@ def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
     anomaly = volume - _climate_normal(volume, years=5)[: len(volume)]
     fullest = np.fmax.reduce(volume[rows[:, None] - np.arange(0, 1096, 7)], axis=1)
     columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
-    columns |= {f"change{days}": volume[rows] - volume[rows - days] for days in (1, 7, 28)}
+    change = {days: volume[rows] - volume[rows - days] for days in (1, 3, 7, 14, 28)}
+    columns |= {f"change{days}": change[days] for days in (1, 7, 28)}
     columns |= {f"anomaly_change{days}": anomaly[rows] - anomaly[rows - days] for days in (7, 28)}
-    pace = {days: (volume[rows] - volume[rows - days]) / days for days in (1, 3, 7, 14)}
-    columns |= {f"turn{a}": pace[a] - pace[b] for a, b in ((1, 7), (3, 14), (7, 14))}
+    for short, long in ((1, 7), (3, 14), (7, 14)):
+        columns[f"turn{short}"] = change[short] / short - change[long] / long
     return {f"reservoir_{name}": values for name, values in columns.items()}
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from caudal.models.hydro.history import Array, Columns, History, Rows, trailing
 
 _SPANS_DAYS = (14, 60)
-_WIDTHS = (1, 3)
-"""Of the Gaussian kernel, in units of a recent daily change."""
+_WIDTHS, _LEAST_GAP = (1, 3), 1e-3
+"""The Gaussian kernel's widths, and what counts as above, in units of a recent daily change."""
 _ROWS_AT_ONCE = 256
-_TIE = 1e-3
+"""All rows at once would take 100 MB for each intermediate array."""
 
 
 def plateau_columns(history: History, rows: Rows, unit: Array) -> Columns:
@@ -26,7 +26,8 @@ def _describe(hours: Array, level: Array, rows: Rows, unit: Array) -> Columns:
     past = trailing(hours, rows, max(_SPANS_DAYS)).reshape(len(rows), -1)
     gaps = (past - level[rows, None]) / unit[:, None]
     columns = {
-        f"hours_above{days}": (gaps[:, : 24 * days] > _TIE).mean(axis=1) for days in _SPANS_DAYS
+        f"hours_above{days}": (gaps[:, : 24 * days] > _LEAST_GAP).mean(axis=1)
+        for days in _SPANS_DAYS
     }
     for width in _WIDTHS:
         nearness = np.exp(-0.5 * (gaps / width) ** 2)
