@@ -7,8 +7,9 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal, stats
-from sklearn.linear_model import QuantileRegressor
+from pydantic import ValidationError
+from scipy import signal, special, stats
+from sklearn.linear_model import LogisticRegression, QuantileRegressor
 
 from caudal.catalog import CATALOG
 from caudal.markets import market_of
@@ -16,11 +17,13 @@ from caudal.models.context import Context
 from caudal.models.hydro import MODEL
 from caudal.models.hydro.features import describe_origins
 from caudal.models.hydro.history import DRIVERS, History, choose_transform, read_history
-from caudal.models.hydro.learners import Networks, Trees, median_regression
+from caudal.models.hydro.learners import Networks, Trees, median_regression, ridge_penalty
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.hydro.plateaus import plateau_columns
 from caudal.models.hydro.pooled import PooledHours
+from caudal.models.hydro.regimes import regime_shares, regime_weights
 from caudal.models.hydro.spread import LEVELS, Spread, quantile_mean
+from caudal.models.hydro.thresholds import Thresholds, logistic_slopes
 from caudal.models.sample import daily_sample
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run
@@ -83,6 +86,62 @@ def test_a_learner_finds_a_bend_despite_spikes(fit):
     y = truth + random.normal(0, 0.2, truth.shape) + 10 * (random.random(truth.shape) < 0.03)
     # A straight line misses by 0.47, and a conditional mean by 0.3.
     assert np.abs(fit(x[:2000], y[:2000]).predict(x[2000:]) - truth[2000:]).mean() < 0.12
+
+
+def test_logistic_slopes_agree_with_scikit_learn_in_each_regime():
+    random = np.random.default_rng(0)
+    x = np.column_stack([np.ones(2000), random.normal(size=(2000, 3))])
+    outcomes = random.random((2000, 2)) < special.expit(x @ random.normal(0, 0.4, (4, 2)))
+    weights = random.exponential(size=(2000, 3))
+    grams = np.einsum("nr,ni,nj->rij", weights, x, x)
+    ours = logistic_slopes(x, outcomes, weights, grams, ridge_penalty(4, 100), np.zeros((4, 3, 2)))
+    for regime, outcome in np.ndindex(3, 2):
+        exact = LogisticRegression(C=0.01, tol=1e-9)
+        exact.fit(x[:, 1:], outcomes[:, outcome], weights[:, regime])
+        theirs = np.r_[exact.intercept_, exact.coef_[0]]
+        # The standard errors are about 0.06.
+        np.testing.assert_allclose(ours[:, regime, outcome], theirs, atol=0.01)
+
+
+def test_thresholds_find_a_median_that_sticks_despite_spikes():
+    random = np.random.default_rng(0)
+    x = np.column_stack([np.ones(20_000), random.uniform(-2, 2, 20_000)])
+
+    def stuck(pressure):
+        return pressure - np.clip(pressure, -0.8, 0.8)
+
+    y = stuck(x[:, 1:] + random.logistic(0, 0.6, (20_000, 1)))
+    y *= np.where(random.random(y.shape) < 0.02, 30, 1)
+    y[-5:] = np.nan
+    one_regime = np.ones((len(x), 1))
+    fitted = Thresholds.fit(x, y, one_regime, [0]).predict(x, one_regime)
+    # The best straight line misses by 0.19.
+    assert np.abs(fitted - stuck(x[:, 1:])).mean() < 0.12
+
+
+@pytest.mark.parametrize("state", ["year_cos1", "turbulence"])
+def test_regimes_find_an_effect_that_changes_sign(state):
+    random = np.random.default_rng(0)
+    angle, shock = random.uniform(0, 2 * np.pi, 8000), random.normal(size=8000)
+    columns = {"year_sin1": np.sin(angle), "year_cos1": np.cos(angle)}
+    columns["turbulence"] = random.uniform(-0.5, 0.5, 8000)
+    x, truth = np.column_stack([np.ones(8000), shock]), shock * columns[state]
+    y = (truth + random.normal(size=8000))[:, None]
+    fit = Thresholds.fit(x, y, regime_weights(columns, np.ones(8000)), [0])
+    # One slope for all days would be zero, and uncorrelated.
+    assert np.corrcoef(fit.predict(x, regime_shares(columns))[:, 0], truth)[0, 1] > 0.9
+
+
+def test_thresholds_vote_from_the_third_day_and_networks_before_it():
+    def medians(*more):
+        options = QUICK | {"learners": ["regression", *more]}
+        return on_days(WALK, **options).forecast.levels["median"]
+
+    alone = medians()
+    assert list(medians("thresholds") != alone) == [False] * 2 + [True] * 28
+    assert list(medians("networks") != alone) == [True] * 2 + [False] * 28
+    with pytest.raises(ValidationError, match="include regression or trees"):
+        HydroOptions(learners=["networks"])
 
 
 def test_pooled_networks_learn_an_effect_that_differs_by_hour():

@@ -10,16 +10,21 @@ from caudal.models.hydro.features import Origins
 from caudal.models.hydro.history import Array, History
 from caudal.models.hydro.learners import Networks, Scaler, Trees, median_regression
 from caudal.models.hydro.options import HydroOptions
+from caudal.models.hydro.regimes import regime_shares, regime_weights
 from caudal.models.hydro.spread import Spread
+from caudal.models.hydro.thresholds import Thresholds
 
 _BAND_STARTS = (0, 1, 2, 4, 8, 16)
 """Horizons in one band, counted from 0, share their outliers, their penalty and their scale."""
 _PENALTY_DAYS, _SPREAD_PENALTY_DAYS = 100, 600
 """Ridge penalties for day 1, as days of evidence. Later days overlap more, and so get more."""
 _NEAR_DAYS = 2
-_TREES = {1: 500, 2: 300, 4: 175, 7: 175, 14: 175}
-_LAST_TREES = 175
-_NEAR_TRAINING, _FAR_TRAINING = (500, 5.0), (300, 8.0)
+_ANCHOR_DAYS = (1, 2, 4, 7, 14)
+"""Trees and thresholds are fitted at these horizons and the last."""
+_NEAR_TREES, _FAR_TREES = {0: 500, 1: 300}, 175
+_TRAINING = (500, 5.0)
+_THRESHOLD_VOTES = 2
+"""One by season and one by turbulence."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,8 @@ class Days:
     coefficients: Array
     uses_regression: bool
     trees: Trees | None
-    networks: list[Networks]
+    networks: Networks | None
+    thresholds: Thresholds | None
     spreads: list[Spread]
 
     @classmethod
@@ -48,22 +54,21 @@ class Days:
             slopes, errors = median_regression(x, targets[:, first:end], weights, penalty)
             coefficients.append(slopes)
             spreads.append(Spread.fit(x, errors, weights, _SPREAD_PENALTY_DAYS * end / evidence))
-        trees, networks = None, []
+        anchors = [day - 1 for day in (*(day for day in _ANCHOR_DAYS if day < steps), steps)]
+        trees, networks, thresholds = None, None, None
         if "trees" in options.learners:
-            counts = {steps: _LAST_TREES} | _TREES
-            rounds = {
-                horizon - 1: counts[horizon] for horizon in sorted(counts) if horizon <= steps
-            }
+            rounds = {anchor: _NEAR_TREES.get(anchor, _FAR_TREES) for anchor in anchors}
             trees = Trees.fit(x, targets, weights, rounds, options.seed)
         if "networks" in options.learners:
-            near, far = np.hsplit(targets, [_NEAR_DAYS])
-            networks = [
-                Networks.fit(x, part, weights, *training, options.seed)
-                for part, training in ((near, _NEAR_TRAINING), (far, _FAR_TRAINING))
-                if part.size
-            ]
+            networks = Networks.fit(x, targets[:, :_NEAR_DAYS], weights, *_TRAINING, options.seed)
+        if "thresholds" in options.learners and steps > _NEAR_DAYS:
+            # The near days hand their slopes on, so here they need the later days' baseline.
+            moves = (actual - origins.baseline(history, steps)) / origins.unit[:, None]
+            thresholds = Thresholds.fit(x, moves, regime_weights(origins.columns, weights), anchors)
         regression = "regression" in options.learners
-        return cls(scaler, np.hstack(coefficients), regression, trees, networks, spreads)
+        return cls(
+            scaler, np.hstack(coefficients), regression, trees, networks, thresholds, spreads
+        )
 
     @property
     def steps(self) -> int:
@@ -75,9 +80,13 @@ class Days:
         votes = [x @ self.coefficients] if self.uses_regression else []
         if self.trees:
             votes.append(self.trees.predict(x))
+        near, far = (list(part) for part in np.split(np.array(votes), [_NEAR_DAYS], axis=2))
         if self.networks:
-            votes.append(np.hstack([part.predict(x) for part in self.networks]))
-        change = origins.unit[:, None] * np.mean(votes, axis=0)
+            near.append(self.networks.predict(x))
+        if self.thresholds:
+            moves = self.thresholds.predict(x, regime_shares(origins.columns))
+            far += _THRESHOLD_VOTES * [moves[:, _NEAR_DAYS:]]
+        change = origins.unit[:, None] * np.hstack([np.mean(near, axis=0), np.mean(far, axis=0)])
         return _baseline(history, origins, self.steps) + change
 
     def distances(self, origins: Origins) -> Array:

@@ -84,7 +84,7 @@ def median_regression(
     return coefficients, held_out
 
 
-def _target_sizes(targets: Array) -> Array:
+def target_sizes(targets: Array) -> Array:
     return np.maximum(np.nanmean(np.abs(targets), axis=0), 1e-12)
 
 
@@ -111,7 +111,7 @@ class Trees:
         """`rounds` gives the number of trees for each anchor column."""
         import lightgbm
 
-        sizes, settings = _target_sizes(targets), _TREE | {"seed": seed}
+        sizes, settings = target_sizes(targets), _TREE | {"seed": seed}
         data = lightgbm.Dataset(features, np.zeros(len(features)), params=settings).construct()
         boosters = []
         for column, count in rounds.items():
@@ -141,7 +141,7 @@ class Networks:
     ) -> Self:
         """`steps` batches are drawn in proportion to `weights`; `decay` is AdamW's weight decay."""
         generator = np.random.default_rng(seed)
-        sizes, counted = _target_sizes(targets), np.isfinite(targets).astype(np.float32)
+        sizes, counted = target_sizes(targets), np.isfinite(targets).astype(np.float32)
         x, y = features.astype(np.float32), np.nan_to_num(targets / sizes).astype(np.float32)
         layers = [
             generator.normal(0, spread, (_NETWORKS, *shape)).astype(np.float32)

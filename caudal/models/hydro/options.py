@@ -2,13 +2,13 @@
 
 from typing import Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from caudal.models.bounds import SimulationOptions
 from caudal.models.native import BACKTEST_HOURLY_DAYS
 
 Input = Literal["hours", "inflow", "reservoir", "demand", "enso"]
-Learner = Literal["regression", "trees", "networks"]
+Learner = Literal["regression", "trees", "networks", "thresholds"]
 
 
 class HydroOptions(SimulationOptions):
@@ -18,7 +18,14 @@ class HydroOptions(SimulationOptions):
     """A day this old counts half as much as the newest."""
     inputs: tuple[Input, ...] = get_args(Input)
     """What to use beside the series' own days and the calendar, where the market has it."""
-    learners: tuple[Learner, ...] = Field(get_args(Learner), min_length=1)
+    learners: tuple[Learner, ...] = get_args(Learner)
     """The estimators whose medians are averaged for the daily value."""
     hourly_days: int = Field(BACKTEST_HOURLY_DAYS, ge=0, le=BACKTEST_HOURLY_DAYS)
     """Days for which each hour is forecast too."""
+
+    @field_validator("learners")
+    @classmethod
+    def _cover_every_day(cls, learners: tuple[Learner, ...]) -> tuple[Learner, ...]:
+        if not {"regression", "trees"} & set(learners):
+            raise ValueError("include regression or trees: the others forecast only some days")
+        return learners
