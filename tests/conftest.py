@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -21,10 +23,14 @@ def reference():
 
 @pytest.fixture(scope="session")
 def once(tmp_path_factory):
-    """`once(name, build)` is a folder that `build` has filled, shared by all test processes."""
+    """`once(name, build)` is a folder that `build` has filled, shared by all test processes.
+
+    With CAUDAL_TEST_HOMES set, the folders are kept there, and later runs do not build them again.
+    """
     shared = tmp_path_factory.getbasetemp()
     if os.environ.get("PYTEST_XDIST_WORKER"):
         shared = shared.parent
+    shared = Path(os.environ.get("CAUDAL_TEST_HOMES", shared))
 
     def folder_of(name, build):
         folder, done = shared / name, shared / f"{name}.done"
@@ -46,6 +52,15 @@ def demo_home(once):
         (folder / "screen.txt").write_text(caudal(folder, "demo").stdout)
 
     return once("demo", build) / "demo"
+
+
+@pytest.fixture
+def home(tmp_path, demo_home):
+    """Empty, but for a Prefect database that spares each test the making of one."""
+    (tmp_path / "prefect").mkdir()
+    for path in (demo_home / "prefect").glob("prefect.db*"):
+        shutil.copy(path, tmp_path / "prefect")
+    return tmp_path
 
 
 @pytest.fixture(scope="session")
