@@ -39,8 +39,8 @@ def auto_arima_seconds(origins: list[pd.Timestamp]) -> float:
 
 def warm_refit(folder: Path) -> tuple[float, int]:
     """CPU seconds to read, fit, forecast and store every model, and the peak memory in bytes."""
+    from caudal.forecasting.runner import daily_jobs, plan
     from caudal.markets import find_market
-    from caudal.models.runner import daily_jobs, plan
     from caudal.settings import Settings
     from tasks.fitting import Fitter, dataset_for
     from warehouse.writer import writing

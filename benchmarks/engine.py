@@ -13,7 +13,7 @@ from statsmodels.tsa.arima.model import ARIMA
 
 from benchmarks.harness import Figure, publish, timed
 from caudal import Fitted, Lags, Mean, Specification, Variance, fit, search_arma, simulate
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.estimation.transform import Transform
 from tests import reference
 

@@ -16,12 +16,19 @@ from threadpoolctl import threadpool_limits
 from benchmarks.harness import Figure, publish
 from caudal.dataset import Dataset, SeriesData
 from caudal.diagnostics.scoring import crps
+from caudal.forecasting.backtest import (
+    Backtest,
+    Record,
+    backtest_jobs,
+    extend,
+    independent_groups,
+    roll,
+)
+from caudal.forecasting.runner import plan
 from caudal.markets import market_of
-from caudal.models.backtest import Backtest, Record, backtest_jobs, extend, independent_groups, roll
 from caudal.models.ensemble.panel import LEVELS, is_hourly, realised
 from caudal.models.registry import BASELINE, HEADLINE
 from caudal.models.results import QUANTILES
-from caudal.models.runner import plan
 from caudal.models.targets import daily_targets, with_distribution
 from caudal.settings import Settings
 from tests import reference

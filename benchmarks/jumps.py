@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Figure, publish, timed
+from caudal.arrays import Floats
 from caudal.dataset import Dataset
-from caudal.estimation.arrays import Floats
 from caudal.markets import market_of
 from caudal.models.context import Context
 from caudal.models.jump_diffusion import MODEL
 from caudal.models.jump_diffusion.months import simulate_months
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.jump_diffusion.outlook import Outlook
+from caudal.models.jump_diffusion.paths import Outlook
 from caudal.models.jump_diffusion.process import OUTCOMES
 from caudal.settings import Settings
 from tests import known_jumps, reference

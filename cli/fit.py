@@ -51,7 +51,7 @@ def fit(
     ] = None,
 ) -> None:
     """Fit one model, store it, and print a summary."""
-    from caudal.models.replication import beside_paper
+    from caudal.forecasting.replication import beside_paper
     from tasks.fitting import fit_by_hand
     from warehouse.snapshot import is_simulated, open_snapshot
 

@@ -7,8 +7,8 @@ from cli.output import SIMULATED, say, show_progress, warn
 
 def replicate() -> None:
     """Fit every paper's preset on the stored data, and print its figures beside Caudal's."""
+    from caudal.forecasting.replication import beside_paper, paper_jobs
     from caudal.markets import load_markets
-    from caudal.models.replication import beside_paper, paper_jobs
     from caudal.settings import load_settings
     from tasks.fitting import fit_by_hand
     from warehouse.reading import read_specs

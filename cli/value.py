@@ -61,12 +61,12 @@ def value(
     """Value a month's future, its options and a position in it. Stores nothing."""
     from threadpoolctl import threadpool_limits
 
+    from caudal.forecasting.runner import context_for, plan
     from caudal.markets import market_of
     from caudal.models.context import Job
     from caudal.models.jump_diffusion import MODEL
     from caudal.models.jump_diffusion.deal import Deal, value_deal
     from caudal.models.jump_diffusion.options import JumpOptions
-    from caudal.models.runner import context_for, plan
     from caudal.settings import load_settings
     from tasks.fitting import dataset_for
     from warehouse.reading import require_series

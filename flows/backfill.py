@@ -6,7 +6,7 @@ from prefect import flow
 from prefect.states import State
 
 from caudal.markets import find_market
-from flows.common import final_state, recorded_run
+from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_load_artifacts
 from tasks.ingest import Ingestion
 from warehouse.freshness import local_today

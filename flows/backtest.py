@@ -15,10 +15,10 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTa
 
 from caudal.dataset import Dataset
 from caudal.errors import CaudalError, UsageError
+from caudal.forecasting.backtest import Backtest, backtest_jobs, independent_groups
+from caudal.forecasting.runner import PlannedJob, plan
 from caudal.markets import market_of
-from caudal.models.backtest import Backtest, backtest_jobs, independent_groups
-from caudal.models.runner import PlannedJob, plan
-from flows.common import final_state, recorded_run
+from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_leaderboard
 from tasks.backtest import Block, Result, roll_block, roll_block_on_record, score_backtest, store
 from tasks.fitting import dataset_for

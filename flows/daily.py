@@ -7,10 +7,10 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, State
 
 from caudal.errors import CaudalError
+from caudal.forecasting.runner import PlannedJob, daily_jobs, plan
 from caudal.home import Home
 from caudal.markets import Market, find_market
-from caudal.models.runner import PlannedJob, daily_jobs, plan
-from flows.common import final_state, recorded_run
+from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_artifacts, publish_load_artifacts, publish_report
 from tasks.fitting import Fitter, dataset_for
 from tasks.ingest import Ingestion

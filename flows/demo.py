@@ -6,8 +6,8 @@ from prefect import flow
 from prefect.states import State
 
 from flows.backtest import backtest
-from flows.common import recorded_run
 from flows.daily import daily
+from flows.recorded_run import recorded_run
 from tasks.ingest import load_simulated_market
 
 LAST_DAY = date(2021, 12, 31)

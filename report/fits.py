@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from report.language import Language
-from report.tables import Tables
+from report.queries import Tables
 
 
 @dataclass

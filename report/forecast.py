@@ -6,7 +6,7 @@ from caudal.models.registry import HEADLINE
 from report.blocks import Answer, Chart, Notice, Section, Table
 from report.charts import INK, RED, Trace, chart, fan, line, model_colour
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _DAYS_SHOWN = 90
 _SCARCITY_ROLES = ("scarcity", "scarcity_lower", "scarcity_upper")

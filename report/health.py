@@ -4,7 +4,7 @@ import pandas as pd
 
 from report.blocks import Answer, Notice, Section, Table
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _ALERT_DAYS = 7
 _MOST_ALERTS = 8

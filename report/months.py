@@ -6,7 +6,7 @@ from report.blocks import Answer, Chart, Section, Table, Tone
 from report.charts import INK, ORANGE, chart, fan, line
 from report.forecast import scarcity_name
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _MONTHS_LISTED = 7
 _MONTHS_BEHIND = 24

@@ -13,7 +13,7 @@ from report import forecast, health, months, record, volatility, water
 from report.blocks import Chart
 from report.language import Language, asset
 from report.models.sections import model_sections
-from report.tables import Tables
+from report.queries import Tables
 
 
 def render(connection: DuckDBPyConnection, market: Market, language: Literal["en", "es"]) -> str:

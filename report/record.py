@@ -7,7 +7,7 @@ from report.blocks import Answer, Chart, Section, Table
 from report.charts import INK, band, chart, line
 from report.forecast import model_lines
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _HORIZONS = (1, 7, 30)
 _DAYS_SHOWN = 60

@@ -7,7 +7,7 @@ from report.blocks import Answer, Chart, Section, Table
 from report.charts import BLUE, INK, ORANGE, chart, line
 from report.fits import Fit, Scale, selected_fit
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _MODEL = "sarfima-garch"
 _DAYS_SHOWN = 365

@@ -6,7 +6,7 @@ from caudal import enso
 from report.blocks import Answer, Chart, Section
 from report.charts import BLUE, GREY, RED, Trace, band, bars, chart, line
 from report.language import BLANK, Language
-from report.tables import Tables
+from report.queries import Tables
 
 _YEARS_COMPARED = 10
 _FEWEST_YEARS = 3

@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 
 import caudal
 from caudal.dataset import Dataset
-from caudal.models.backtest import Backtest, Record, Rolled, roll
-from caudal.models.runner import PlannedJob
+from caudal.forecasting.backtest import Backtest, Record, Rolled, roll
+from caudal.forecasting.runner import PlannedJob
 from tasks.scoring import score_forecasts
 from warehouse.backtests import store_block
 from warehouse.forecasts import as_record, read_forecasts

@@ -10,12 +10,12 @@ from duckdb import DuckDBPyConnection
 from threadpoolctl import threadpool_limits
 
 from caudal.dataset import Dataset
+from caudal.forecasting.runner import PlannedJob, context_for, plan, run_model
 from caudal.home import Home
 from caudal.markets import Market, market_of
 from caudal.models.context import Job
 from caudal.models.registry import find_model
 from caudal.models.results import Outcome
-from caudal.models.runner import PlannedJob, context_for, plan, run_model
 from caudal.settings import load_settings
 from warehouse.fits import Purpose, store_outcome
 from warehouse.forecasts import read_track_record

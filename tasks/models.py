@@ -7,7 +7,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed, Failed, State
 
-from caudal.models.runner import PlannedJob
+from caudal.forecasting.runner import PlannedJob
 from tasks.fitting import Fitter
 from tasks.scoring import score_forecasts
 

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from caudal.dataset import SeriesData
-from caudal.models.scorecard import scorecard
+from caudal.forecasting.scorecard import scorecard
 from warehouse.forecasts import read_forecasts
 from warehouse.writer import Writer
 

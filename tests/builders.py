@@ -4,9 +4,9 @@ import pandas as pd
 
 from caudal.catalog import CATALOG, SeriesSpec
 from caudal.dataset import SeriesData
+from caudal.forecasting.runner import context_for, plan, run_model
 from caudal.markets import market_of
 from caudal.models.context import Job
-from caudal.models.runner import context_for, plan, run_model
 from caudal.settings import Settings
 
 

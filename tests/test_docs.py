@@ -11,9 +11,9 @@ import tomllib
 import pytest
 
 import flows.environment
+from caudal.forecasting.runner import daily_jobs, plan
 from caudal.home import Home
 from caudal.markets import load_markets
-from caudal.models.runner import daily_jobs, plan
 from caudal.settings import load_settings
 from cli.main import main
 from tests.commands import CAUDAL, ROOT, rows

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from caudal.models.backtest import Backtest, Rolled
+from caudal.forecasting.backtest import Backtest, Rolled
 from caudal.models.context import Job
 from warehouse.fits import store_outcome
 from warehouse.writer import Writer

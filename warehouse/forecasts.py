@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from caudal.models.backtest import Record
+from caudal.forecasting.backtest import Record
 from caudal.models.results import QUANTILES, Outcome
 from warehouse.writer import Writer
 

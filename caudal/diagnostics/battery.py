@@ -13,16 +13,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from caudal.arrays import Floats
 from caudal.diagnostics import correlation, long_memory, moments, spectrum, unit_roots
 from caudal.diagnostics.verdict import Verdict, standardize
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Array = NDArray[np.float64]
 
 _MISSING = Verdict(np.nan)
 _CURVE_COLUMNS = ["subject", "curve", "x", "value", "lower", "upper"]
@@ -38,7 +38,7 @@ def series_tests(values: ArrayLike, subject: str, *, lags: int | None = None) ->
     sample = _finite(values)
     short = unit_roots.schwert_lags(len(sample)) if lags is None else lags
     long = unit_roots.schwert_lags(len(sample), 12)
-    tests: dict[str, Callable[[Array], Verdict]] = {
+    tests: dict[str, Callable[[Floats], Verdict]] = {
         "adf": partial(unit_roots.adf, lags=short),
         "dfgls": partial(unit_roots.dfgls, lags=short),
         "kpss": partial(unit_roots.kpss, lags=short),
@@ -115,7 +115,7 @@ def curves(
 
 
 def qq_curve(
-    values: ArrayLike, subject: str, quantile: Callable[[Array], ArrayLike] = special.ndtri
+    values: ArrayLike, subject: str, quantile: Callable[[Floats], ArrayLike] = special.ndtri
 ) -> pd.DataFrame:
     """Curve `qq`: sample quantiles against those of `quantile`, by default the standard normal."""
 
@@ -141,7 +141,7 @@ def _attempt(otherwise: T, work: Callable[..., Any], *arguments: Any) -> T:
         return otherwise
 
 
-def _finite(values: ArrayLike) -> Array:
+def _finite(values: ArrayLike) -> Floats:
     array = np.asarray(values, dtype=float).ravel()
     return array[np.isfinite(array)]
 
@@ -155,7 +155,7 @@ def _is_hourly(values: ArrayLike) -> bool:
 
 def _shape(values: ArrayLike) -> dict[str, Verdict | float]:
     sample = _finite(values)
-    figures: dict[str, Callable[[Array], Any]] = {
+    figures: dict[str, Callable[[Floats], Any]] = {
         "mean": np.mean,
         "median": np.median,
         "std": lambda array: np.std(array, ddof=1),
@@ -178,13 +178,13 @@ def _curve(subject: str, kind: str, draw: Callable[[], dict[str, Any]]) -> pd.Da
     return frame.reindex(columns=_CURVE_COLUMNS)
 
 
-def _correlogram(correlations: Array, length: int) -> dict[str, Any]:
+def _correlogram(correlations: Floats, length: int) -> dict[str, Any]:
     band = special.ndtri(0.975) / np.sqrt(length)
     lags = np.arange(1, len(correlations) + 1)
     return {"x": lags, "value": correlations, "lower": -band, "upper": band}
 
 
-def _thinned_periodogram(sample: Array) -> dict[str, Any]:
+def _thinned_periodogram(sample: Floats) -> dict[str, Any]:
     """The highest ordinate of each band, so that no peak is lost. Bands widen with frequency."""
     frequencies, power = spectrum.periodogram(sample)
     edges = np.unique(np.geomspace(1, len(power) + 1, _POINTS + 50).round().astype(int)) - 1
@@ -192,7 +192,7 @@ def _thinned_periodogram(sample: Array) -> dict[str, Any]:
     return {"x": frequencies[kept], "value": power[kept]}
 
 
-def _histogram(sample: Array) -> dict[str, Any]:
+def _histogram(sample: Floats) -> dict[str, Any]:
     """Density over the central 99%, as a share of the whole sample."""
     standardize(sample, 10)
     counts, edges = np.histogram(sample, 60, tuple(np.quantile(sample, [0.005, 0.995])))

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
+
+from caudal.arrays import Floats
 
 FEWEST_FORECASTS = 20
 
 
-def diebold_mariano(difference: NDArray[np.float64], horizon: int) -> tuple[float, float]:
+def diebold_mariano(difference: Floats, horizon: int) -> tuple[float, float]:
     """Statistic and two-sided p-value for a mean loss difference of zero. NaN if undefined.
 
     Forecasts `horizon` steps ahead overlap, so the variance sums `horizon` - 1 autocovariances,

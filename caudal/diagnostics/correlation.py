@@ -1,33 +1,34 @@
 """Autocorrelations, long-run variances, and tests for dependence left in residuals."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft, special
 
+from caudal.arrays import Floats
 from caudal.diagnostics.verdict import Verdict, standardize
 from caudal.errors import UnsuitableDataError
 
 
-def autocovariances(centred: NDArray[np.float64], lags: int) -> NDArray[np.float64]:
+def autocovariances(centred: Floats, lags: int) -> Floats:
     """At lags 0 to `lags`, about zero, each divided by the full length."""
     size = fft.next_fast_len(len(centred) + lags, real=True)
     power = np.abs(fft.rfft(centred, size)) ** 2
     return fft.irfft(power, size)[: lags + 1] / len(centred)
 
 
-def long_run_variance(centred: NDArray[np.float64], lags: int) -> float:
+def long_run_variance(centred: Floats, lags: int) -> float:
     """Newey and West's estimate, with Bartlett weights."""
     covariances = autocovariances(centred, lags)
     weights = 1 - np.arange(1, lags + 1) / (lags + 1)
     return float(covariances[0] + 2 * weights @ covariances[1:])
 
 
-def acf(values: ArrayLike, lags: int) -> NDArray[np.float64]:
+def acf(values: ArrayLike, lags: int) -> Floats:
     """Autocorrelations at lags 1 to `lags`."""
     return autocovariances(standardize(values, lags + 2), lags)[1:]
 
 
-def pacf(values: ArrayLike, lags: int) -> NDArray[np.float64]:
+def pacf(values: ArrayLike, lags: int) -> Floats:
     """Partial autocorrelations at lags 1 to `lags`, by Durbin and Levinson's recursion."""
     correlations = acf(values, lags)
     partial, weights, variance = np.empty(lags), np.empty(0), 1.0

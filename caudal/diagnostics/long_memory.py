@@ -1,9 +1,10 @@
 """Tests for long memory, and estimates of its order `d` from the lowest frequencies."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft, special
 
+from caudal.arrays import Floats
 from caudal.diagnostics.correlation import autocovariances, long_run_variance
 from caudal.diagnostics.spectrum import periodogram
 from caudal.diagnostics.verdict import Verdict, standardize
@@ -50,7 +51,7 @@ def sperio(values: ArrayLike, bandwidth: float = 0.5, beta: float = 0.9) -> Verd
     return _log_regression(power, length, _PARZEN_ENERGY * lags / length)
 
 
-def _log_regression(power: NDArray[np.float64], length: int, error_variance: float) -> Verdict:
+def _log_regression(power: Floats, length: int, error_variance: float) -> Verdict:
     if power.min() < 1e-20:
         raise UnsuitableDataError("The series has no power at its lowest frequencies")
     regressor = -2 * np.log(2 * np.sin(np.pi * np.arange(1, len(power) + 1) / length))

@@ -1,27 +1,26 @@
 """Losses of a forecast distribution, and of a forecast variance. Each is one value per forecast."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
-Array = NDArray[np.float64]
+from caudal.arrays import Floats
 
 _CRPS_LEVELS = (np.arange(100) + 0.5) / 100
 
 
-def pinball(actual: Array, quantiles: Array, levels: Array) -> Array:
+def pinball(actual: Floats, quantiles: Floats, levels: Floats) -> Floats:
     """The mean over levels. `quantiles` has a row per forecast and a column per level."""
     errors = actual[:, None] - quantiles
     return np.mean(errors * (levels - (errors < 0)), axis=1)
 
 
-def crps(actual: Array, quantiles: Array, levels: Array) -> Array:
+def crps(actual: Floats, quantiles: Floats, levels: Floats) -> Floats:
     """Twice the integral of the pinball loss, with quantiles joined by lines on a normal scale."""
     wanted, known = ndtri(_CRPS_LEVELS), ndtri(levels)
     weights = np.array([np.interp(wanted, known, unit) for unit in np.eye(len(levels))])
     return 2 * pinball(actual, quantiles @ weights, _CRPS_LEVELS)
 
 
-def qlike(squared_change: Array, variance: Array) -> Array:
+def qlike(squared_change: Floats, variance: Floats) -> Floats:
     """Patton's (2011) loss, in the form that allows a change of zero. Only differences matter."""
     return np.log(variance) + squared_change / variance

@@ -1,9 +1,10 @@
 """The periodogram and the cycles that stand out in it."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
+from caudal.arrays import Floats
 from caudal.diagnostics.verdict import standardize
 
 # A cycle that falls between Fourier frequencies leaks into its neighbours. They are not peaks.
@@ -11,7 +12,7 @@ _NEIGHBOURS = 5
 _NEIGHBOUR_SHARE = 0.1
 
 
-def periodogram(values: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def periodogram(values: ArrayLike) -> tuple[Floats, Floats]:
     """Positive Fourier frequencies, in cycles per step, and power. White noise has mean power 1."""
     scaled = standardize(values, 4)
     return fft.rfftfreq(len(scaled))[1:], np.abs(fft.rfft(scaled)[1:]) ** 2 / len(scaled)

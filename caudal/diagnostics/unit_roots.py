@@ -7,14 +7,13 @@ regressions are done here: arch's own take too long on years of hours.
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from caudal.arrays import Floats
 from caudal.diagnostics.correlation import autocovariances, long_run_variance
 from caudal.diagnostics.verdict import Verdict, standardize
 from caudal.errors import UnsuitableDataError
-
-Array = NDArray[np.float64]
 
 _BREAK_TRIM = 0.15
 _NEGLIGIBLE = 1e-10
@@ -138,17 +137,17 @@ def engle_granger(values: ArrayLike, other: ArrayLike, lags: int) -> Verdict:
     return Verdict.passing_if_rejected(test.stat, test.pvalue)
 
 
-def _prepared(values: ArrayLike, lags: int) -> Array:
+def _prepared(values: ArrayLike, lags: int) -> Floats:
     return standardize(values, 20 + 3 * lags)
 
 
-def _dickey_fuller_terms(series: Array, lags: int) -> tuple[Array, Array, Array]:
+def _dickey_fuller_terms(series: Floats, lags: int) -> tuple[Floats, Floats, Floats]:
     """Each change, the level before it, and the `lags` changes before it."""
     windows = np.lib.stride_tricks.sliding_window_view(np.diff(series), lags + 1)
     return windows[:, -1], series[lags:-1], np.ascontiguousarray(windows[:, :-1])
 
 
-def _orthonormal(columns: Array) -> Array:
+def _orthonormal(columns: Floats) -> Floats:
     """A basis of the same space, from the cross products: far cheaper than QR on tall data."""
     sizes, directions = np.linalg.eigh(columns.T @ columns)
     if len(sizes) and sizes[0] < 1e-13 * sizes[-1]:
@@ -156,7 +155,7 @@ def _orthonormal(columns: Array) -> Array:
     return columns @ (directions / np.sqrt(sizes))
 
 
-def _t_ratio(response: Array, regressor: Array, controls: Array) -> tuple[float, Array]:
+def _t_ratio(response: Floats, regressor: Floats, controls: Floats) -> tuple[float, Floats]:
     """The regressor's least-squares t ratio, and the residuals."""
     pair = np.column_stack([response, regressor])
     basis = _orthonormal(controls)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 
 LEVEL = 0.05
@@ -28,7 +29,7 @@ class Verdict:
         return cls(float(statistic), float(p_value), bool(p_value >= LEVEL))
 
 
-def standardize(values: ArrayLike, minimum: int) -> NDArray[np.float64]:
+def standardize(values: ArrayLike, minimum: int) -> Floats:
     """Mean 0 and variance 1. No test depends on scale, and this keeps every unit accurate."""
     array = np.asarray(values, dtype=float)
     if array.ndim != 1 or not np.isfinite(array).all():

@@ -7,8 +7,8 @@ import numpy as np
 from arch.univariate import EGARCH, GARCH
 from scipy import signal
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import (
     Constraint,
     Held,

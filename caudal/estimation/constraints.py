@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats, compiled
+from caudal.estimation.compilers import compiled
 
 Held = Mapping[str, float]
 

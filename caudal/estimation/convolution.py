@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from caudal.estimation.arrays import Floats, compiled, vectorised
+from caudal.arrays import Floats
+from caudal.estimation.compilers import compiled, vectorised
 from caudal.estimation.filters import add_multiple, set_multiple
 
 Spectra = NDArray[np.complex128]

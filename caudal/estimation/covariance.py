@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.estimation.optimiser import evaluate
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method

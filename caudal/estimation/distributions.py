@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats, compiled, vectorised
+from caudal.estimation.compilers import compiled, vectorised
 from caudal.estimation.constraints import Constraint, Logarithmic, Reciprocal
 from caudal.estimation.specification import Distribution
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.distributions import find_law
 from caudal.estimation.garch import Garch
 from caudal.estimation.mean import MeanEquation

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import linalg
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.filters import recur
 from caudal.estimation.mean import MeanEquation
 

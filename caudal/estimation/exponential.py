@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, compiled
+from caudal.arrays import Floats
+from caudal.estimation.compilers import compiled
 
 _FEWEST_VALUES = 10_000
 _LARGEST = 708.0

@@ -10,8 +10,8 @@ import numpy as np
 from arch.univariate.recursions import figarch_weights
 from scipy import fft
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import Constraint, Held, require_all_or_none
 from caudal.estimation.garch import Garch
 from caudal.estimation.specification import Variance

@@ -5,7 +5,8 @@ Loops run over slices from zero, which is the form that the compiler turns into 
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, Integers, compiled, vectorised
+from caudal.arrays import Floats, Integers
+from caudal.estimation.compilers import compiled, vectorised
 
 _UNROLLED = 9
 

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
+from caudal.arrays import Floats
 from caudal.errors import UsageError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.convolution import convolve
 from caudal.estimation.equations import Equations
 from caudal.estimation.exact import exact_log_likelihood

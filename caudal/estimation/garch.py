@@ -10,7 +10,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, compiled, vectorised
+from caudal.arrays import Floats
+from caudal.estimation.compilers import compiled, vectorised
 from caudal.estimation.constraints import Constraint, Held, Logarithmic, intervals, shares
 from caudal.estimation.filters import add_multiple, dot, recur, set_multiple
 from caudal.estimation.specification import Variance

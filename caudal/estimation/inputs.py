@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError, UsageError
-from caudal.estimation.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, compiled, vectorised
+from caudal.arrays import Floats
+from caudal.estimation.compilers import compiled, vectorised
 from caudal.estimation.distributions import Normal
 from caudal.estimation.filters import dot
 from caudal.estimation.garch import Garch

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.estimation.constraints import Constraint, Held, intervals, polynomial
 from caudal.estimation.convolution import Convolution, convolve
 from caudal.estimation.filters import arma_residuals, fill_delayed_rows, recur, whiten

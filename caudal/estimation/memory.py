@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, Integers, compiled
+from caudal.arrays import Floats, Integers
+from caudal.estimation.compilers import compiled
 from caudal.estimation.specification import Mean
 
 _MARGIN = 1e-3

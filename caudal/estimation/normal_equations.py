@@ -1,6 +1,7 @@
 """Least squares' sums of products, for derivatives that are mostly delays of one another."""
 
-from caudal.estimation.arrays import Floats, Integers, compiled, vectorised
+from caudal.arrays import Floats, Integers
+from caudal.estimation.compilers import compiled, vectorised
 from caudal.estimation.filters import dot
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from caudal.estimation.arrays import Floats, Integers, compiled
+from caudal.arrays import Floats, Integers
+from caudal.estimation.compilers import compiled
 from caudal.estimation.constraints import Space
 
 Evaluation = tuple[float, Floats, Floats]

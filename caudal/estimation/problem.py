@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import Space
 from caudal.estimation.equations import Equations
 from caudal.estimation.inputs import Observations

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.errors import EstimationError, UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.constraints import Space
 from caudal.estimation.likelihood import Likelihood
 from caudal.estimation.optimiser import TOLERANCE, Objective, Optimum, minimise

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.exponential import exponential
 
@@ -45,7 +46,7 @@ class Transform:
     def __str__(self) -> str:
         return f"asinh({self.centre!r}, {self.scale!r})" if self.kind == "asinh" else self.kind
 
-    def forward(self, values: ArrayLike) -> NDArray[np.float64]:
+    def forward(self, values: ArrayLike) -> Floats:
         array = np.asarray(values, dtype=float)
         if self.kind == "log":
             if np.any(array <= 0):
@@ -53,7 +54,7 @@ class Transform:
             return np.log(array)
         return np.arcsinh((array - self.centre) / self.scale) if self.kind == "asinh" else array
 
-    def inverse(self, values: ArrayLike) -> NDArray[np.float64]:
+    def inverse(self, values: ArrayLike) -> Floats:
         array = np.asarray(values, dtype=float)
         if self.kind == "log":
             return exponential(array)

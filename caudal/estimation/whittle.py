@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.estimation.mean import MeanEquation
 from caudal.estimation.optimiser import Evaluation
 

@@ -1,0 +1,1 @@
+"""The contract that every model follows, and one package per model."""

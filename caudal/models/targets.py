@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from caudal.arrays import Floats
 from caudal.models.results import QUANTILES
 
 
@@ -36,15 +36,13 @@ def hourly_targets(origin: date, horizon: int, timezone: str) -> pd.DataFrame:
     )
 
 
-def with_distribution(
-    targets: pd.DataFrame, mean: NDArray[np.float64], quantiles: NDArray[np.float64]
-) -> pd.DataFrame:
+def with_distribution(targets: pd.DataFrame, mean: Floats, quantiles: Floats) -> pd.DataFrame:
     """`quantiles` has one row per entry of QUANTILES and one column per target."""
     columns = {name: targets[name].to_numpy() for name in targets}
     return pd.DataFrame(columns | {"mean": mean} | dict(zip(QUANTILES, quantiles, strict=True)))
 
 
-def summarise_paths(targets: pd.DataFrame, paths: NDArray[np.float64]) -> pd.DataFrame:
+def summarise_paths(targets: pd.DataFrame, paths: Floats) -> pd.DataFrame:
     """`paths` has one row per path and one column per target, in the series' unit."""
     ordered = np.sort(paths, axis=0)
     position = np.array(list(QUANTILES.values())) * (len(paths) - 1)

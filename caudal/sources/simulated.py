@@ -11,13 +11,11 @@ from datetime import date
 import holidays
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from caudal.arrays import Floats
 from caudal.catalog import BOGOTA, CATALOG
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.rows import day_rows, day_starts, instant_rows, month_rows
-
-Array = NDArray[np.float64]
 
 PLANTED_DELAY_DAYS = 3
 
@@ -71,7 +69,7 @@ def simulated_market(last_day: date, seed: int = 0) -> list[Payload]:
     return [_payload(series_id, frame) for series_id, frame in rows.items()]
 
 
-def _warmth() -> Array:
+def _warmth() -> Floats:
     """The Pacific's temperature anomaly in °C."""
     day = np.arange(_DAYS)
     ripple = 0.15 * np.sin(2 * np.pi * day / 410)
@@ -79,7 +77,7 @@ def _warmth() -> Array:
     return ripple + sum(bumps)
 
 
-def _inflow(days: pd.DatetimeIndex, warmth: Array, surprises: Array) -> Array:
+def _inflow(days: pd.DatetimeIndex, warmth: Floats, surprises: Floats) -> Floats:
     """Two rainy seasons a year, drier in El Niño, with GARCH(1,1) shocks on the log."""
     angle = 2 * np.pi * days.day_of_year.to_numpy() / _YEAR
     season = -0.34 * np.cos(angle - 0.4) - 0.22 * np.cos(2 * angle - 1.6)
@@ -91,25 +89,25 @@ def _inflow(days: pd.DatetimeIndex, warmth: Array, surprises: Array) -> Array:
     return 190 * np.exp(season - 0.17 * warmth + _autoregression(shocks, 0.7))
 
 
-def _activity(days: pd.DatetimeIndex) -> Array:
+def _activity(days: pd.DatetimeIndex) -> Floats:
     """Demand against that of an average day. A public holiday is like a Sunday."""
     calendar = holidays.country_holidays("CO", years=set(days.year))
     resting = days.isin(pd.DatetimeIndex(list(calendar)))
     return _WEEKDAY_DEMAND[np.where(resting, 6, days.day_of_week)]
 
 
-def _demand(days: pd.DatetimeIndex, rng: np.random.Generator) -> Array:
+def _demand(days: pd.DatetimeIndex, rng: np.random.Generator) -> Floats:
     growth = 0.025 * np.arange(_DAYS) / _YEAR
     noise = _autoregression(0.008 * rng.standard_normal(_DAYS), 0.7)
     return 195 * _activity(days) * np.exp(growth + noise)
 
 
-def _reservoir(inflow: Array) -> Array:
+def _reservoir(inflow: Floats) -> Floats:
     """Storage fills with above-normal inflows, and operators steer it back to its usual level."""
     return 11_500 + _autoregression(0.55 * (inflow - inflow.mean()), 0.99)
 
 
-def _price_shocks(surprises: Array, rng: np.random.Generator) -> Array:
+def _price_shocks(surprises: Floats, rng: np.random.Generator) -> Floats:
     """GARCH shocks, each scaled by the size of the inflow's surprise some days before."""
     arrived = np.concatenate([np.ones(PLANTED_DELAY_DAYS), surprises[:-PLANTED_DELAY_DAYS]])
     draws = rng.standard_normal(_DAYS) * np.sqrt(0.4 + 0.6 * arrived**2)
@@ -124,8 +122,8 @@ def _price_shocks(surprises: Array, rng: np.random.Generator) -> Array:
 
 
 def _real_price(
-    days: pd.DatetimeIndex, reservoir: Array, shocks: Array, rng: np.random.Generator
-) -> Array:
+    days: pd.DatetimeIndex, reservoir: Floats, shocks: Floats, rng: np.random.Generator
+) -> Floats:
     """Dear when storage is low or demand is high, with spikes that fade within days."""
     shortage = 1 - reservoir / reservoir.mean()
     weekly = 0.7 * np.log(_activity(days))
@@ -134,7 +132,7 @@ def _real_price(
     return 210 * np.exp(1.6 * shortage + weekly + spikes + _autoregression(shocks, 0.95))
 
 
-def _hourly(daily_price: Array, rng: np.random.Generator) -> Array:
+def _hourly(daily_price: Floats, rng: np.random.Generator) -> Floats:
     """One row of 24 prices per day, whose plain mean is that day's price."""
     depth = np.exp(_autoregression(0.12 * rng.standard_normal(_DAYS), 0.8))
     unrest = np.exp(_autoregression(0.1 * rng.standard_normal(24 * _DAYS), 0.96))
@@ -143,19 +141,19 @@ def _hourly(daily_price: Array, rng: np.random.Generator) -> Array:
     return daily_price[:, None] * shape / shape.mean(axis=1, keepdims=True)
 
 
-def _first_version(price: Array, rng: np.random.Generator) -> Array:
+def _first_version(price: Floats, rng: np.random.Generator) -> Floats:
     recent = price[-_FIRST_VERSION_DAYS:]
     return recent * np.exp(0.004 * rng.standard_normal((_FIRST_VERSION_DAYS, 1)))
 
 
-def _autoregression(shocks: Array, persistence: float) -> Array:
+def _autoregression(shocks: Floats, persistence: float) -> Floats:
     values = shocks.tolist()
     for step in range(1, len(values)):
         values[step] += persistence * values[step - 1]
     return np.array(values)
 
 
-def _hour_rows(days: pd.DatetimeIndex, prices: Array, version: object) -> pd.DataFrame:
+def _hour_rows(days: pd.DatetimeIndex, prices: Floats, version: object) -> pd.DataFrame:
     starts = pd.date_range(day_starts(days[:1], BOGOTA)[0], periods=prices.size, freq="h")
     return instant_rows(starts, 60, prices.ravel(), version=version)
 

@@ -11,7 +11,7 @@ from report.models import drivers, memory, parts
 from report.models.ensemble import ensemble
 from report.models.pictures import parameters, residual_tests
 from report.models.story import Story
-from report.tables import Tables
+from report.queries import Tables
 
 _STORIES: dict[str, Callable[[Fit, Language], Story]] = {
     "sarfima-garch": memory.sarfima_garch,

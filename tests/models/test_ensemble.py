@@ -10,14 +10,14 @@ from scipy import stats
 
 from caudal.catalog import CATALOG
 from caudal.errors import UsageError
+from caudal.forecasting.backtest import Backtest, between, roll
+from caudal.forecasting.runner import make_options, plan, run_model
 from caudal.markets import market_of
-from caudal.models.backtest import Backtest, between, roll
 from caudal.models.context import Context, Job
 from caudal.models.ensemble import MODEL
 from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.panel import LEVELS
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast, Outcome
-from caudal.models.runner import make_options, plan, run_model
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run

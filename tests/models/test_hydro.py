@@ -13,18 +13,18 @@ from sklearn.linear_model import LogisticRegression, QuantileRegressor
 
 from caudal.catalog import CATALOG
 from caudal.markets import market_of
+from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
 from caudal.models.hydro import MODEL
-from caudal.models.hydro.features import describe_origins
-from caudal.models.hydro.history import DRIVERS, History, choose_transform, read_history
-from caudal.models.hydro.learners import Networks, Trees, median_regression, ridge_penalty
+from caudal.models.hydro.features.history import DRIVERS, History, choose_transform, read_history
+from caudal.models.hydro.features.origins import describe_origins
+from caudal.models.hydro.features.plateaus import plateau_columns
+from caudal.models.hydro.features.regimes import regime_shares, regime_weights
+from caudal.models.hydro.hourly.pooled import PooledHours
+from caudal.models.hydro.learners.medians import Networks, Trees, median_regression, ridge_penalty
+from caudal.models.hydro.learners.spread import LEVELS, Spread, quantile_mean
+from caudal.models.hydro.learners.thresholds import Thresholds, logistic_slopes
 from caudal.models.hydro.options import HydroOptions
-from caudal.models.hydro.plateaus import plateau_columns
-from caudal.models.hydro.pooled import PooledHours
-from caudal.models.hydro.regimes import regime_shares, regime_weights
-from caudal.models.hydro.spread import LEVELS, Spread, quantile_mean
-from caudal.models.hydro.thresholds import Thresholds, logistic_slopes
-from caudal.models.sample import daily_sample
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run
 from tests.simulated_data import simulated_dataset

@@ -8,10 +8,10 @@ import pywt
 from scipy.signal import lfilter
 
 from caudal.errors import UsageError
+from caudal.forecasting.replication import beside_paper
 from caudal.markets import market_of
+from caudal.models.common.multiresolution import causal_components, components
 from caudal.models.context import Context
-from caudal.models.multiresolution import causal_components, components
-from caudal.models.replication import beside_paper
 from caudal.models.wavelet import MODEL
 from caudal.models.wavelet.comparison import most_wins
 from caudal.models.wavelet.options import WaveletOptions

@@ -8,9 +8,9 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from caudal.forecasting.runner import run_model
 from caudal.markets import find_market
 from caudal.models.context import Context
-from caudal.models.runner import run_model
 from caudal.settings import Settings
 from tests.commands import caudal, rows, value
 from tests.release.surface import surface
@@ -60,7 +60,7 @@ def tables_that_lost_rows(old, home):
         """).fetchall()
         assert len(tables) > 20
         lost = "SELECT {1} FROM old.{0} EXCEPT ALL SELECT {1} FROM new.{0}"
-        return {table[0] for table in tables if connection.sql(lost.format(*table)).fetchone()}
+        return {table[0] for table in tables if connection.sql(lost.format(*table)).fetchall()}
 
 
 @every_release

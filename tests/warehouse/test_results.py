@@ -8,10 +8,10 @@ import pytest
 
 from caudal.catalog import CATALOG
 from caudal.errors import EstimationError
+from caudal.forecasting.runner import plan
 from caudal.markets import find_market
 from caudal.models.context import Job
-from caudal.models.naive import Naive
-from caudal.models.runner import plan
+from caudal.models.naive.model import Naive
 from caudal.settings import Settings
 from tasks.alerting import find_alerts
 from tasks.fitting import Fitter, dataset_for

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.signal import lfilter
 
+from caudal.arrays import Flags, Floats
 from caudal.estimation.transfer.least_squares import equilibrated, minimise
-from caudal.estimation.transfer.shapes import Array, Shape, decays, impulse, shifted
+from caudal.estimation.transfer.shapes import Shape, decays, impulse, shifted
 
 _LARGEST_MA_ROOT = 0.999
 _NEAR_LIMIT = 1e-3
@@ -29,9 +29,9 @@ class Orders(NamedTuple):
 class Coefficients(NamedTuple):
     """The intercept is that of the AR equation, which unlike `mu` survives a unit root."""
 
-    transfer: Array
-    ar: Array
-    ma: Array
+    transfer: Floats
+    ar: Floats
+    ma: Floats
     intercept: float = 0.0
 
     @property
@@ -39,27 +39,27 @@ class Coefficients(NamedTuple):
         return Orders(len(self.ar), len(self.ma))
 
     @property
-    def vector(self) -> Array:
+    def vector(self) -> Floats:
         return np.concatenate([self.transfer, self.ar, self.ma, [self.intercept]])
 
-    def at(self, vector: Array) -> "Coefficients":
+    def at(self, vector: Floats) -> "Coefficients":
         ar_from = len(self.transfer)
         ma_from = ar_from + len(self.ar)
         return Coefficients(
             vector[:ar_from], vector[ar_from:ma_from], vector[ma_from:-1], float(vector[-1])
         )
 
-    def whiten(self, values: Array, skip: int, intercept: float = 0.0) -> Array:
+    def whiten(self, values: Floats, skip: int, intercept: float = 0.0) -> Floats:
         """AR(B) / MA(B) applied from position `skip` on, taking earlier shocks as zero."""
         return self.undo_ma(self.apply_ar(values, skip) - intercept)
 
-    def apply_ar(self, values: Array, skip: int) -> Array:
+    def apply_ar(self, values: Floats, skip: int) -> Floats:
         result = values[..., skip:].copy()
         for lag, coefficient in enumerate(self.ar, 1):
             result -= coefficient * values[..., skip - lag : -lag]
         return result
 
-    def undo_ma(self, values: Array) -> Array:
+    def undo_ma(self, values: Floats) -> Floats:
         return lfilter([1.0], [1.0, *self.ma], values) if len(self.ma) else values
 
 
@@ -70,25 +70,25 @@ class Pair:
     Every candidate is scored on the same rows, so that their likelihoods can be compared.
     """
 
-    input: Array
-    output: Array
+    input: Floats
+    output: Floats
     input_mean: float
     output_mean: float
     skip: int
 
     @classmethod
-    def centred(cls, source: Array, target: Array, skip: int) -> "Pair":
+    def centred(cls, source: Floats, target: Floats, skip: int) -> "Pair":
         means = float(source.mean()), float(target.mean())
         return cls(source - means[0], target - means[1], *means, skip)
 
-    def noise(self, shape: Shape, coefficients: Coefficients) -> Array:
+    def noise(self, shape: Shape, coefficients: Coefficients) -> Floats:
         return self.output - shape.respond(coefficients.transfer, self.input)
 
-    def residuals(self, shape: Shape, coefficients: Coefficients) -> Array:
+    def residuals(self, shape: Shape, coefficients: Coefficients) -> Floats:
         noise = self.noise(shape, coefficients)
         return coefficients.whiten(noise, self.skip, coefficients.intercept)
 
-    def jacobian(self, shape: Shape, coefficients: Coefficients, residuals: Array) -> Array:
+    def jacobian(self, shape: Shape, coefficients: Coefficients, residuals: Floats) -> Floats:
         noise = self.noise(shape, coefficients)
         responses = shape.derivatives(coefficients.transfer, self.input)
         rows = [
@@ -105,7 +105,7 @@ class TransferFit:
     pair: Pair
     shape: Shape
     coefficients: Coefficients
-    residuals: Array
+    residuals: Floats
     converged: bool
     seconds: float
 
@@ -132,15 +132,15 @@ class TransferFit:
         return -2 * self.log_likelihood + penalty
 
     @property
-    def covariance(self) -> Array:
+    def covariance(self) -> Floats:
         """White's sandwich: the shocks of a log variance are far from normal."""
         return self._covariances[0]
 
     @property
-    def classical_covariance(self) -> Array:
+    def classical_covariance(self) -> Floats:
         return self._covariances[1]
 
-    def weights(self, length: int) -> Array:
+    def weights(self, length: int) -> Floats:
         return self.shape.respond(self.coefficients.transfer, impulse(length))
 
     def impulse_response(self, length: int) -> pd.DataFrame:
@@ -173,7 +173,7 @@ class TransferFit:
         return pd.DataFrame(columns, index=pd.Index([*names, "mu", "omega"], name="name"))
 
     @cached_property
-    def _covariances(self) -> tuple[Array, Array]:
+    def _covariances(self) -> tuple[Floats, Floats]:
         jacobian = self.pair.jacobian(self.shape, self.coefficients, self.residuals)
         jacobian[self._on_bound()] = 0
         curvature, scale = equilibrated(jacobian @ jacobian.T)
@@ -181,7 +181,7 @@ class TransferFit:
         influence = inverse @ (jacobian * self.residuals)
         return influence @ influence.T, self.variance * inverse
 
-    def _on_bound(self) -> NDArray[np.bool_]:
+    def _on_bound(self) -> Flags:
         found, terms = self.coefficients, self.shape.terms
         flags = np.any(found.vector[:, None] == _bounds(self.shape, found), axis=1)
         if not self.shape.tail.admits(found.transfer[terms:], _NEAR_LIMIT):
@@ -200,10 +200,10 @@ class TransferFit:
         error = np.sqrt(abs(gradient @ self.covariance @ gradient))
         return float(self.pair.output_mean + found.intercept / pull), float(error)
 
-    def _weight_derivatives(self, length: int) -> Array:
+    def _weight_derivatives(self, length: int) -> Floats:
         return self.shape.derivatives(self.coefficients.transfer, impulse(length))
 
-    def _transfer_errors(self, derivatives: Array) -> Array:
+    def _transfer_errors(self, derivatives: Floats) -> Floats:
         block = self.covariance[: len(derivatives), : len(derivatives)]
         return np.sqrt(np.abs(np.sum(derivatives * (block @ derivatives), axis=0)))
 
@@ -212,13 +212,13 @@ def fit_transfer(pair: Pair, shape: Shape, start: Coefficients) -> TransferFit:
     """`start` also sets the orders of the noise."""
     started = time.perf_counter()
 
-    def residuals_at(vector: Array) -> Array | None:
+    def residuals_at(vector: Floats) -> Floats | None:
         trial = start.at(vector)
         stable = shape.tail.admits(trial.transfer[shape.terms :])
         invertible = decays(-trial.ma, _LARGEST_MA_ROOT)
         return pair.residuals(shape, trial) if stable and invertible else None
 
-    def jacobian_at(vector: Array, residuals: Array) -> Array:
+    def jacobian_at(vector: Floats, residuals: Floats) -> Floats:
         return pair.jacobian(shape, start.at(vector), residuals)
 
     best, residuals, converged = minimise(
@@ -228,5 +228,5 @@ def fit_transfer(pair: Pair, shape: Shape, start: Coefficients) -> TransferFit:
     return TransferFit(pair, shape, start.at(best), residuals, converged, seconds)
 
 
-def _bounds(shape: Shape, coefficients: Coefficients) -> Array:
+def _bounds(shape: Shape, coefficients: Coefficients) -> Floats:
     return np.array(shape.bounds + [(-np.inf, np.inf)] * (sum(coefficients.orders) + 1))

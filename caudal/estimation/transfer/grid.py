@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.estimation.transfer.fitting import Coefficients, Pair
 from caudal.estimation.transfer.prewhitening import lag_matrix
-from caudal.estimation.transfer.shapes import Array, Shape, Tail, impulse, shifted
+from caudal.estimation.transfer.shapes import Shape, Tail, impulse, shifted
 
 _TAIL_LAGS = 48
 
@@ -20,7 +21,7 @@ _TAIL_LAGS = 48
 class GridPoint(NamedTuple):
     bic: float
     shape: Shape
-    parameters: Array
+    parameters: Floats
 
 
 class Grid:
@@ -56,5 +57,5 @@ class Grid:
 
 
 @cache
-def _tail_weights(tail: Tail, length: int) -> Array:
+def _tail_weights(tail: Tail, length: int) -> Floats:
     return np.array([tail.apply(point, impulse(length)) for point in tail.grid])

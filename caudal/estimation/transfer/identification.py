@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transfer.fitting import (
     Coefficients,
@@ -28,7 +29,7 @@ from caudal.estimation.transfer.prewhitening import (
     cross_correlation,
     whiten,
 )
-from caudal.estimation.transfer.shapes import DENOMINATORS, NO_TRANSFER, Array, Family, Shape
+from caudal.estimation.transfer.shapes import DENOMINATORS, NO_TRANSFER, Family, Shape
 
 FAMILIES: tuple[Family, ...] = ("rational", "koyck", "gamma", "exponential")
 MOST_NOISE = Orders(3, 2)
@@ -45,7 +46,7 @@ _EMPTY = np.empty(0)
 class Identification:
     """`fits` holds the best of each family, the free weights, and the noise alone (`none`)."""
 
-    whitening: Array
+    whitening: Floats
     cross_correlation: CrossCorrelation
     test: TransferTest
     fits: dict[Family, TransferFit]
@@ -116,7 +117,7 @@ def _on_most_rows(fits: dict[Family, TransferFit]) -> dict[Family, TransferFit]:
     return refits
 
 
-def _checked(source: ArrayLike, target: ArrayLike, max_lag: int) -> tuple[Array, Array]:
+def _checked(source: ArrayLike, target: ArrayLike, max_lag: int) -> tuple[Floats, Floats]:
     first, second = np.asarray(source, dtype=float), np.asarray(target, dtype=float)
     if first.ndim != 1 or first.shape != second.shape:
         raise UnsuitableDataError("The input and the output must be two series of one length")
@@ -133,7 +134,7 @@ def _checked(source: ArrayLike, target: ArrayLike, max_lag: int) -> tuple[Array,
     return first, second
 
 
-def _whitening(values: Array, role: str) -> Array:
+def _whitening(values: Floats, role: str) -> Floats:
     try:
         return autoregression(values)
     except UnsuitableDataError as error:
@@ -154,7 +155,7 @@ def _fit_noise(pair: Pair, orders: Orders | None) -> TransferFit:
     return fits[orders] if orders else min(fits.values(), key=lambda fit: fit.bic)
 
 
-def _padded(values: Array, length: int) -> Array:
+def _padded(values: Floats, length: int) -> Floats:
     return np.concatenate([values, np.zeros(length - len(values))])
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from caudal.estimation.transfer.shapes import Array
+from caudal.arrays import Floats
 
 _MOST_STEPS = 200
 _LEAST_GAIN = 1e-4
@@ -17,16 +17,16 @@ _LEAST_GAIN = 1e-4
 
 
 class Solution(NamedTuple):
-    parameters: Array
-    residuals: Array
+    parameters: Floats
+    residuals: Floats
     converged: bool
 
 
 def minimise(
-    residuals_at: Callable[[Array], Array | None],
-    jacobian_at: Callable[[Array, Array], Array],
-    start: Array,
-    bounds: Array,
+    residuals_at: Callable[[Floats], Floats | None],
+    jacobian_at: Callable[[Floats, Floats], Floats],
+    start: Floats,
+    bounds: Floats,
 ) -> Solution:
     """`residuals_at` gives None at a point that is ruled out, which `start` must not be.
 
@@ -63,7 +63,7 @@ def minimise(
     return Solution(point, residuals, False)
 
 
-def equilibrated(gram: Array) -> tuple[Array, Array]:
+def equilibrated(gram: Floats) -> tuple[Floats, Floats]:
     """The matrix with a unit diagonal, and the scale taken out, so that units do not matter."""
     scale = np.sqrt(np.diag(gram))
     scale = np.where(scale > 0, scale, 1.0)

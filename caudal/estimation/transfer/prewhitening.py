@@ -6,20 +6,20 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.transfer.shapes import Array
 
 _LONGEST_AUTOREGRESSION = 28
 _ROWS_PER_COEFFICIENT = 12
 _PERMUTATIONS = 4999
 
 
-def lag_matrix(values: Array, lags: int) -> Array:
+def lag_matrix(values: Floats, lags: int) -> Floats:
     """Row t holds the values at t + lags, t + lags - 1, ..., t."""
     return np.ascontiguousarray(sliding_window_view(values, lags + 1)[:, ::-1])
 
 
-def autoregression(values: Array) -> Array:
+def autoregression(values: Floats) -> Floats:
     """The filter 1, -a1, -a2, ... that whitens a centred series. AIC chooses its order."""
     longest = min(_LONGEST_AUTOREGRESSION, len(values) // _ROWS_PER_COEFFICIENT)
     rows = lag_matrix(values / values.std(), longest)
@@ -35,7 +35,7 @@ def autoregression(values: Array) -> Array:
     return np.concatenate([[1.0], -coefficients])
 
 
-def whiten(values: Array, whitening: Array) -> Array:
+def whiten(values: Floats, whitening: Floats) -> Floats:
     """Each result uses that day and earlier ones only, so the first few days have none."""
     return np.convolve(values, whitening, mode="valid")
 
@@ -48,14 +48,14 @@ class CrossCorrelation:
     filter leaves in the output.
     """
 
-    lags: Array
-    correlations: Array
+    lags: Floats
+    correlations: Floats
     std_error: float
     weight_per_correlation: float
 
 
 def cross_correlation(
-    source: Array, target: Array, whitening: Array, max_lag: int
+    source: Floats, target: Floats, whitening: Floats, max_lag: int
 ) -> CrossCorrelation:
     news, response = (_centred(whiten(values, whitening)) for values in (source, target))
     lags = np.arange(-max_lag, max_lag + 1)
@@ -75,8 +75,8 @@ class TransferTest:
     `null` holds draws of the largest absolute score under independence.
     """
 
-    scores: Array
-    null: Array
+    scores: Floats
+    null: Floats
 
     @property
     def strongest_lag(self) -> int:
@@ -95,7 +95,7 @@ class TransferTest:
 
 
 def any_transfer(
-    news: Array, shocks: Array, max_lag: int, generator: np.random.Generator
+    news: Floats, shocks: Floats, max_lag: int, generator: np.random.Generator
 ) -> TransferTest:
     """Test all lags at once, against shuffles of the input's news. Both series end on one day.
 
@@ -116,16 +116,16 @@ def any_transfer(
     return TransferTest(scores, sizes.reshape(-1, max_lag + 1).max(axis=1)[:_PERMUTATIONS])
 
 
-def _rotations(rows: Array, values: Array) -> Array:
+def _rotations(rows: Floats, values: Floats) -> Floats:
     """Sums of products at each rotation. A few zeros pad both to a length that is quick."""
     size = fft.next_fast_len(len(values), real=True)
     return fft.irfft(fft.rfft(rows, size).conj() * fft.rfft(values, size), size)
 
 
-def _correlations(leader: Array, follower: Array, max_lag: int) -> Array:
+def _correlations(leader: Floats, follower: Floats, max_lag: int) -> Floats:
     sums = np.correlate(np.pad(follower, max_lag), leader, mode="valid")
     return sums / (np.linalg.norm(leader) * np.linalg.norm(follower))
 
 
-def _centred(values: Array) -> Array:
+def _centred(values: Floats) -> Floats:
     return values - values.mean()

@@ -9,10 +9,10 @@ from itertools import product
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-Array = NDArray[np.float64]
+from caudal.arrays import Floats
+
 Family = Literal["rational", "koyck", "gamma", "exponential", "free", "none"]
 
 TAIL_LAGS = 180
@@ -22,18 +22,18 @@ _SLOWEST_DECAY = 0.98
 _LAGS = np.arange(TAIL_LAGS, dtype=float)
 
 
-def shifted(values: Array, lag: int) -> Array:
+def shifted(values: Floats, lag: int) -> Floats:
     """`values` delayed along the last axis, with zeros before the start."""
     result = np.zeros_like(values)
     result[..., lag:] = values[..., : max(values.shape[-1] - lag, 0)]
     return result
 
 
-def impulse(length: int) -> Array:
+def impulse(length: int) -> Floats:
     return np.eye(1, length)[0]
 
 
-def decays(coefficients: Array, radius: float) -> bool:
+def decays(coefficients: Floats, radius: float) -> bool:
     """Whether 1 / (1 - c1 B - c2 B^2 - ...) dies out faster than `radius` to the lag."""
     reduced = [value / radius**lag for lag, value in enumerate(coefficients.tolist(), 1)]
     while reduced:  # The Schur-Cohn recursion, which is far quicker than finding the roots.
@@ -50,16 +50,16 @@ class Tail(ABC):
 
     names: tuple[str, ...]
     bounds: tuple[tuple[float, float], ...]
-    grid: Array
+    grid: Floats
 
     @abstractmethod
-    def apply(self, parameters: Array, values: Array) -> Array: ...
+    def apply(self, parameters: Floats, values: Floats) -> Floats: ...
 
     @abstractmethod
-    def derivatives(self, parameters: Array, values: Array) -> list[Array]:
+    def derivatives(self, parameters: Floats, values: Floats) -> list[Floats]:
         """Of `apply`, one per parameter."""
 
-    def admits(self, parameters: Array, margin: float = 0.0) -> bool:
+    def admits(self, parameters: Floats, margin: float = 0.0) -> bool:
         """Any limit on the parameters that `bounds` cannot express."""
         return True
 
@@ -75,14 +75,14 @@ class Denominator(Tail):
         points = (np.empty((1, 0)), first[:, None], np.array(pairs))[order]
         self.grid = points[[self.admits(point) for point in points]]
 
-    def apply(self, parameters: Array, values: Array) -> Array:
+    def apply(self, parameters: Floats, values: Floats) -> Floats:
         return lfilter([1.0], [1.0, *-parameters], values) if len(parameters) else values
 
-    def derivatives(self, parameters: Array, values: Array) -> list[Array]:
+    def derivatives(self, parameters: Floats, values: Floats) -> list[Floats]:
         twice = self.apply(parameters, self.apply(parameters, values))
         return [shifted(twice, lag) for lag in range(1, len(parameters) + 1)]
 
-    def admits(self, parameters: Array, margin: float = 0.0) -> bool:
+    def admits(self, parameters: Floats, margin: float = 0.0) -> bool:
         return decays(parameters, _SLOWEST_DECAY + 1e-9 - margin)
 
 
@@ -97,13 +97,13 @@ class Geometric(Denominator):
 
 class _Truncated(Tail):
     @abstractmethod
-    def _weights(self, parameters: Array) -> Array:
+    def _weights(self, parameters: Floats) -> Floats:
         """The weights in the first row, then their derivative by each parameter."""
 
-    def apply(self, parameters: Array, values: Array) -> Array:
+    def apply(self, parameters: Floats, values: Floats) -> Floats:
         return _convolve(self._weights(parameters)[0], values)
 
-    def derivatives(self, parameters: Array, values: Array) -> list[Array]:
+    def derivatives(self, parameters: Floats, values: Floats) -> list[Floats]:
         return [_convolve(row, values) for row in self._weights(parameters)[1:]]
 
 
@@ -114,7 +114,7 @@ class Gamma(_Truncated):
     bounds = ((0.0, 0.9), (0.0, 0.95))
     grid = np.array(list(product(range(10), range(10)))) / 10
 
-    def _weights(self, parameters: Array) -> Array:
+    def _weights(self, parameters: Floats) -> Floats:
         delta, decay = parameters
         rise = (_LAGS + 1) ** (delta / (1 - delta))
         weights = rise * decay**_LAGS
@@ -131,15 +131,15 @@ class Exponential(_Truncated):
         list(product((-3, -1, -0.5, -0.2, 0, 0.3, 0.6, 1.2), (-0.5, -0.2, -0.05, -0.01)))
     )
 
-    def _weights(self, parameters: Array) -> Array:
+    def _weights(self, parameters: Floats) -> Floats:
         weights = np.exp(parameters[0] * _LAGS + parameters[1] * _LAGS**2)
         return np.array([weights, weights * _LAGS, weights * _LAGS**2])
 
-    def admits(self, parameters: Array, margin: float = 0.0) -> bool:
+    def admits(self, parameters: Floats, margin: float = 0.0) -> bool:
         return bool(np.max(parameters[0] * _LAGS + parameters[1] * _LAGS**2) < 40 - margin)
 
 
-def _convolve(weights: Array, values: Array) -> Array:
+def _convolve(weights: Floats, values: Floats) -> Floats:
     sizes = np.abs(weights)
     last = np.flatnonzero(sizes >= 1e-14 * sizes.max())[-1]
     return np.convolve(values, weights[: last + 1])[: len(values)]
@@ -177,11 +177,11 @@ class Shape:
     def bounds(self) -> list[tuple[float, float]]:
         return [(-np.inf, np.inf)] * self.terms + list(self.tail.bounds)
 
-    def respond(self, parameters: Array, values: Array) -> Array:
+    def respond(self, parameters: Floats, values: Floats) -> Floats:
         """v(B) applied to `values`, which are taken as zero before their start."""
         return self._lead(parameters, self.tail.apply(parameters[self.terms :], values))
 
-    def derivatives(self, parameters: Array, values: Array) -> Array:
+    def derivatives(self, parameters: Floats, values: Floats) -> Floats:
         """Of `respond`, one row per parameter."""
         of_tail = parameters[self.terms :]
         spread = self.tail.apply(of_tail, values)
@@ -189,7 +189,7 @@ class Shape:
         rows += [self._lead(parameters, row) for row in self.tail.derivatives(of_tail, values)]
         return np.array(rows).reshape(len(rows), len(values))
 
-    def _lead(self, parameters: Array, values: Array) -> Array:
+    def _lead(self, parameters: Floats, values: Floats) -> Floats:
         if not self.terms:
             return np.zeros_like(values)
         return shifted(np.convolve(values, parameters[: self.terms])[: len(values)], self.delay)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from caudal.arrays import Flags, Floats
 from caudal.estimation.transfer.fitting import TransferFit
-from caudal.estimation.transfer.shapes import Array, shifted
+from caudal.estimation.transfer.shapes import shifted
 
-Rows = slice | NDArray[np.bool_]
+Rows = slice | Flags
 
 BLOCK = 30
 FEWEST_ROWS = 6 * BLOCK
@@ -35,8 +35,8 @@ class Effect(NamedTuple):
 class FilteredRegression:
     """response = weight * signal + the fit's residual, on the rows of those residuals."""
 
-    signal: Array
-    response: Array
+    signal: Floats
+    response: Floats
 
     @classmethod
     def of(cls, fit: TransferFit, lag: int) -> "FilteredRegression":
@@ -86,7 +86,7 @@ class FilteredRegression:
         return statistic, float((1 + np.sum(_cochran(draws) >= statistic)) / (1 + _RESAMPLES))
 
 
-def _cochran(parts: Sequence[Array]) -> Array:
+def _cochran(parts: Sequence[Floats]) -> Floats:
     """Each part has cross products, then squares, summed by block along the last axis."""
     estimates, precisions = [], []
     with np.errstate(all="ignore"):  # An exact fit has no error, and so no statistic.
@@ -100,5 +100,5 @@ def _cochran(parts: Sequence[Array]) -> Array:
         return np.sum(weights * (values - common) ** 2, axis=0)
 
 
-def _block_sums(values: Array) -> Array:
+def _block_sums(values: Floats) -> Floats:
     return np.convolve(np.concatenate([values, values[: BLOCK - 1]]), np.ones(BLOCK), "valid")

@@ -1,19 +1,17 @@
 """The signal that is searched: a series' first wavelet detail, with its spikes tamed."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import percentile_filter
 
-from caudal.models.multiresolution import components
+from caudal.arrays import Floats
+from caudal.models.common.multiresolution import components
 
 _LOCAL_DAYS = 61
 _LOCAL_PERCENTILE = 75
 _PERCENTILE_TO_SD = 1.1503  # That percentile of a standard normal variable's size.
 
 
-def first_detail(
-    values: NDArray[np.float64], wavelet: str, *, shift_invariant: bool
-) -> NDArray[np.float64]:
+def first_detail(values: Floats, wavelet: str, *, shift_invariant: bool) -> Floats:
     """The transform pairs days off from the first. `shift_invariant` averages both pairings."""
     detail = components(values, wavelet, 1)["D1"]
     if not shift_invariant:
@@ -22,13 +20,13 @@ def first_detail(
     return (detail + shifted[1:]) / 2
 
 
-def without_largest(detail: NDArray[np.float64], share: float) -> NDArray[np.float64]:
+def without_largest(detail: Floats, share: float) -> Floats:
     """The largest `share` of values, by size, replaced with the mean."""
     sizes = np.abs(detail)
     return np.where(sizes > np.quantile(sizes, 1 - share), detail.mean(), detail)
 
 
-def clipped_locally(detail: NDArray[np.float64], deviations: float) -> NDArray[np.float64]:
+def clipped_locally(detail: Floats, deviations: float) -> Floats:
     """Values held within `deviations` local standard deviations.
 
     A lone spike is cut down, while a lasting rise lifts its own limit.

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pydantic import Field
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform, TransformChoice
 from caudal.models.change_points import tables
@@ -16,11 +16,11 @@ from caudal.models.change_points.detail import clipped_locally, first_detail, wi
 from caudal.models.change_points.penalty import calibrated_penalty, most_stable_penalty
 from caudal.models.change_points.search import contrast, segment
 from caudal.models.change_points.tracking import Change, track
+from caudal.models.common.multiresolution import WaveletName, filter_length
+from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
-from caudal.models.multiresolution import WaveletName, filter_length
 from caudal.models.protocol import Model, Options, Preset, Published
 from caudal.models.results import Estimate, Fit
-from caudal.models.sample import daily_sample
 
 _FEWEST_DAYS = 90
 # A detail this small beside the series' largest value is rounding error.
@@ -111,9 +111,7 @@ class ChangePoints(Model[ChangePointOptions]):
         return Estimate([fit], memory=tracked.memory)
 
 
-def _searched_detail(
-    scaled: NDArray[np.float64], options: ChangePointOptions
-) -> NDArray[np.float64]:
+def _searched_detail(scaled: Floats, options: ChangePointOptions) -> Floats:
     detail = first_detail(scaled, options.wavelet, shift_invariant=options.shift_invariant)
     detail = without_largest(detail, options.trim_share)
     if options.clip_deviations:

@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from caudal.arrays import Floats
 from caudal.models.change_points.search import VARIANCE_FLOOR, contrast, segment
 
 _LOCAL_DAYS = 91
@@ -15,7 +15,7 @@ _LEAST_INFLATION = 2.0
 _MOST_STABLE_CHANGES = 5
 
 
-def calibrated_penalty(signal: NDArray[np.float64], strength: float) -> float:
+def calibrated_penalty(signal: Floats, strength: float) -> float:
     """`strength` * log(length), raised as far as dependence and tails inflate chance gains.
 
     The inflation is the long-run variance of the standardised squares, over the 2 of independent
@@ -29,7 +29,7 @@ def calibrated_penalty(signal: NDArray[np.float64], strength: float) -> float:
     return strength * float(np.log(len(signal))) * max(inflation, _LEAST_INFLATION)
 
 
-def most_stable_penalty(signal: NDArray[np.float64], shortest: int) -> float:
+def most_stable_penalty(signal: Floats, shortest: int) -> float:
     """The middle of the widest range of penalties that give the same one to five changes.
 
     This is Lavielle's heuristic. It takes for granted that the variance changed.
@@ -45,7 +45,7 @@ def most_stable_penalty(signal: NDArray[np.float64], shortest: int) -> float:
     return max(ranges)[1] if ranges else max(ties, default=0.0) + 1
 
 
-def _optimal_contrasts(signal: NDArray[np.float64], shortest: int) -> dict[int, float]:
+def _optimal_contrasts(signal: Floats, shortest: int) -> dict[int, float]:
     """The least contrast for each small number of changes that some penalty selects.
 
     Any number between two known ones shows itself at the penalty where those two tie.

@@ -2,13 +2,14 @@
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
+
+from caudal.arrays import Floats, Integers
 
 # As a share of the whole signal's variance. Without it a flat stretch has an infinite likelihood.
 VARIANCE_FLOOR = 1e-6
 
 
-def segment(signal: NDArray[np.float64], penalty: float, shortest: int) -> NDArray[np.int64]:
+def segment(signal: Floats, penalty: float, shortest: int) -> Integers:
     """The ends that minimise sum(length * log(variance)) + penalty * changes."""
     standard = (signal - signal.mean()) / signal.std()
     sums, squares = (np.concatenate([[0.0], np.cumsum(standard**power)]) for power in (1, 2))
@@ -19,16 +20,14 @@ def segment(signal: NDArray[np.float64], penalty: float, shortest: int) -> NDArr
     return np.array(ends[::-1], dtype=np.int64)
 
 
-def contrast(signal: NDArray[np.float64], ends: NDArray[np.int64]) -> float:
+def contrast(signal: Floats, ends: Integers) -> float:
     """The sum that `segment` minimises, before the penalty."""
     parts = np.split(signal / signal.std(), ends[:-1])
     return float(sum(len(part) * np.log(part.var() + VARIANCE_FLOOR) for part in parts))
 
 
 @njit(cache=True)
-def _best_previous_ends(
-    sums: NDArray[np.float64], squares: NDArray[np.float64], penalty: float, shortest: int
-) -> NDArray[np.int64]:
+def _best_previous_ends(sums: Floats, squares: Floats, penalty: float, shortest: int) -> Integers:
     """Dynamic programming, pruned as by Killick, Fearnhead and Eckley."""
     length = len(sums) - 1
     best = np.zeros(length + 1)

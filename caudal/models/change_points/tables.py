@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from caudal import enso
+from caudal.arrays import Integers
 from caudal.dataset import SeriesData
 
 
@@ -20,7 +20,7 @@ def with_climate(days: pd.DataFrame, index: SeriesData | None) -> pd.DataFrame:
     )
 
 
-def regime_rows(days: pd.DataFrame, ends: NDArray[np.int64]) -> pd.DataFrame:
+def regime_rows(days: pd.DataFrame, ends: Integers) -> pd.DataFrame:
     """`days` has `value`, `scaled`, `detail`, `oni` and `episode`."""
     numbers = np.repeat(np.arange(1, len(ends) + 1), np.diff(ends, prepend=0))
     frame = days.assign(day=days.index, step=days["scaled"].diff(), regime=numbers)

@@ -8,7 +8,8 @@ Steps are taken in normal scores, not in probability, so that no interval become
 import numpy as np
 from scipy.special import ndtri
 
-from caudal.models.ensemble.panel import LEVELS, MEDIAN, Array
+from caudal.arrays import Floats
+from caudal.models.ensemble.panel import LEVELS, MEDIAN
 
 MISS_RATES = 2 * LEVELS[MEDIAN - 1 :: -1]
 """Of the central intervals, from the narrowest outwards."""
@@ -17,13 +18,13 @@ _SCORES = ndtri(LEVELS)
 _NARROWEST = 0.25
 
 
-def misses(quantiles: Array, actual: Array) -> Array:
+def misses(quantiles: Floats, actual: Floats) -> Floats:
     """By row and central interval: 1 where the outcome fell outside."""
     low, high = quantiles[:, MEDIAN - 1 :: -1], quantiles[:, MEDIAN + 1 :]
     return ((actual[:, None] < low) | (actual[:, None] > high)).astype(float)
 
 
-def working_scores(excess: Array, rate: float) -> Array:
+def working_scores(excess: Floats, rate: float) -> Floats:
     """One normal score for each level, from each interval's misses beyond those expected."""
     steps = rate / np.sqrt(MISS_RATES * (1 - MISS_RATES))
     nominal = _SCORES[MEDIAN + 1 :]
@@ -31,7 +32,7 @@ def working_scores(excess: Array, rate: float) -> Array:
     return np.r_[-upper[::-1], 0, upper]
 
 
-def read_at(quantiles: Array, scores: Array) -> Array:
+def read_at(quantiles: Floats, scores: Floats) -> Floats:
     """Each row's quantile function at its own scores: straight between levels, and beyond them."""
     left = np.clip(_SCORES.searchsorted(scores, "right") - 1, 0, len(_SCORES) - 2)
     low, high = (np.take_along_axis(quantiles, side, axis=1) for side in (left, left + 1))

@@ -5,20 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.context import Context, Job
 from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.options import EnsembleOptions
-from caudal.models.ensemble.panel import (
-    BANDS,
-    LOWER_QUARTILE,
-    MEDIAN,
-    UPPER_QUARTILE,
-    Array,
-    Panel,
-    bands,
-)
+from caudal.models.ensemble.panel import BANDS, LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE, Panel, bands
 from caudal.models.ensemble.record import learn_blends, learn_scores, moves
 from caudal.models.ensemble.weights import Blend, combine, shares
 from caudal.models.protocol import Model
@@ -99,7 +92,7 @@ def _current(context: Context, options: EnsembleOptions) -> tuple[tuple[str, ...
 
 
 def _band_parameters(
-    panel: Panel, blends: list[Blend], scores: Array, options: EnsembleOptions
+    panel: Panel, blends: list[Blend], scores: Floats, options: EnsembleOptions
 ) -> dict[str, float]:
     """The weights as applied: among the members that forecast the band."""
     values: dict[str, float] = {}

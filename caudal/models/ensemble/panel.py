@@ -7,14 +7,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from caudal.arrays import Flags, Floats, Integers
 from caudal.dataset import SeriesData
-from caudal.models.native import BACKTEST_HOURLY_DAYS
+from caudal.models.common.finest_step import BACKTEST_HOURLY_DAYS
 from caudal.models.results import QUANTILES
-
-Array = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 LEVELS = np.array(list(QUANTILES.values()))
 LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = map(list(QUANTILES).index, ("q25", "median", "q75"))
@@ -55,9 +53,9 @@ class Panel:
     """
 
     targets: pd.DataFrame
-    present: NDArray[np.bool_]
-    quantiles: Array
-    means: Array
+    present: Flags
+    quantiles: Floats
+    means: Floats
 
     @classmethod
     def align(
@@ -84,7 +82,7 @@ class Panel:
         return cls(rows, present, numbers[..., 1:], numbers[..., 0])
 
 
-def is_hourly(rows: pd.DataFrame) -> NDArray[np.bool_]:
+def is_hourly(rows: pd.DataFrame) -> Flags:
     return rows["hour"].notna().to_numpy() if "hour" in rows else np.zeros(len(rows), dtype=bool)
 
 
@@ -99,7 +97,7 @@ def stamps(values: ArrayLike, unit: str) -> Integers:
     return np.asarray(values).astype(f"datetime64[{unit}]").astype(np.int64)
 
 
-def realised(rows: pd.DataFrame, data: SeriesData) -> Array:
+def realised(rows: pd.DataFrame, data: SeriesData) -> Floats:
     """What each target turned out to be. NaN where that is not known."""
     actual, hourly = np.full(len(rows), np.nan), is_hourly(rows)
     actual[~hourly] = look_up(data.values, rows["day"].to_numpy()[~hourly])
@@ -108,7 +106,7 @@ def realised(rows: pd.DataFrame, data: SeriesData) -> Array:
     return actual
 
 
-def look_up(values: pd.Series, times: np.ndarray) -> Array:
+def look_up(values: pd.Series, times: np.ndarray) -> Floats:
     """NaN where the series has no such time."""
     index = values.index.to_numpy()
     position = np.minimum(index.searchsorted(times.astype(index.dtype)), len(index) - 1)
@@ -132,7 +130,7 @@ def _joined_targets(frames: list[pd.DataFrame], origin: date | None) -> dict[str
     }
 
 
-def _sort_keys(targets: dict[str, np.ndarray], hourly: NDArray[np.bool_]) -> Integers:
+def _sort_keys(targets: dict[str, np.ndarray], hourly: Flags) -> Integers:
     """One number for each origin and target."""
     origin, within = stamps(targets["origin"], "D"), targets["horizon"].astype(np.int64)
     within[hourly] = _HOURS_LAST + stamps(targets["start_utc"][hourly], "h") - 24 * origin[hourly]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats, Integers
 from caudal.dataset import SeriesData
 from caudal.models.context import Context
 from caudal.models.ensemble.calibration import MISS_RATES, misses, working_scores
@@ -12,9 +13,7 @@ from caudal.models.ensemble.panel import (
     LOWER_QUARTILE,
     MEDIAN,
     UPPER_QUARTILE,
-    Array,
     Band,
-    Integers,
     Panel,
     bands,
     is_hourly,
@@ -55,7 +54,7 @@ def learn_blends(context: Context, options: EnsembleOptions) -> tuple[list[Blend
     return blends, targets["origin"][scored].nunique()
 
 
-def learn_scores(context: Context, options: EnsembleOptions) -> Array:
+def learn_scores(context: Context, options: EnsembleOptions) -> Floats:
     """By band and level: the normal score at which to read the combined forecast."""
     issued = context.track_record.get(HEADLINE)
     excess = np.zeros((len(BANDS), len(MISS_RATES)))
@@ -68,7 +67,7 @@ def learn_scores(context: Context, options: EnsembleOptions) -> Array:
     return np.array([working_scores(row, options.calibration_rate) for row in excess])
 
 
-def moves(panel: Panel, data: SeriesData) -> Array:
+def moves(panel: Panel, data: SeriesData) -> Floats:
     """By model and row: a daily median less the value on its origin. Zero for hours."""
     last = look_up(data.values, panel.targets["origin"].to_numpy())
     counted = np.isfinite(last) & ~is_hourly(panel.targets)
@@ -84,7 +83,7 @@ def _starting_blend(options: EnsembleOptions, band: Band) -> Blend:
 
 def _evidence(
     rows: pd.DataFrame, band: Integers, context: Context, options: EnsembleOptions
-) -> Array:
+) -> Floats:
     """In independent days. One origin's rows in one band share a day, which fades with its age."""
     age = np.datetime64(context.origin).astype(np.int64) - stamps(rows["origin"], "D")
     group = age * len(BANDS) + band

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from caudal.models.ensemble.panel import LEVELS, Array
+from caudal.arrays import Flags, Floats
+from caudal.models.ensemble.panel import LEVELS
 
 _PROBABILITIES = np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1])
 """What each level stands for, which makes the pinball loss approximate the CRPS."""
@@ -20,26 +20,26 @@ _FURTHEST = 10
 class Blend:
     """How one band is combined: a weight for each member, and a gain on the median's move."""
 
-    weights: Array
+    weights: Floats
     gain: float
 
 
-def shares(weights: Array, present: NDArray[np.bool_]) -> Array:
+def shares(weights: Floats, present: Flags) -> Floats:
     """By model and row. An absent model's weight goes to the others in proportion."""
     held = weights * present
     return held / held.sum(axis=0)
 
 
-def combine(parts: Array, quantiles: Array) -> Array:
+def combine(parts: Floats, quantiles: Floats) -> Floats:
     return np.einsum("mr,mrq->rq", parts, quantiles)
 
 
 def stack(
     start: Blend,
-    present: NDArray[np.bool_],
-    errors: Array,
-    moves: Array,
-    evidence: Array,
+    present: Flags,
+    errors: Floats,
+    moves: Floats,
+    evidence: Floats,
     firmness: float,
 ) -> Blend:
     """Minimise the smoothed pinball loss, with a ridge that pulls towards `start`.
@@ -50,11 +50,11 @@ def stack(
     """
     counted, tilt = _PROBABILITIES * evidence[:, None], 1 - 2 * LEVELS
 
-    def blend(shift: Array) -> Blend:
+    def blend(shift: Floats) -> Blend:
         weights = start.weights * np.exp(shift[1:])
         return Blend(weights / weights.sum(), start.gain + _GAIN_STEP * float(shift[0]))
 
-    def objective(shift: Array) -> tuple[float, Array]:
+    def objective(shift: Floats) -> tuple[float, Floats]:
         trial = blend(shift)
         parts = shares(trial.weights[:, None], present)
         move = (parts * moves).sum(axis=0)

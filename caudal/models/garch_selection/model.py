@@ -6,28 +6,29 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
-from caudal.models.context import Context
-from caudal.models.engine_fit import describe
-from caudal.models.garch_selection.candidates import criteria, rank
-from caudal.models.garch_selection.options import SelectionOptions
-from caudal.models.garch_selection.paper import PRESET
-from caudal.models.garch_selection.profile import Array, Profile, calendar_slots
-from caudal.models.garch_selection.returns import Returns
-from caudal.models.garch_selection.risk import return_risk
-from caudal.models.native import (
+from caudal.models.common.engine_fit import describe
+from caudal.models.common.finest_step import (
     BACKTEST_HOURLY_DAYS,
     continued_sample,
     native_sample,
     native_targets,
     steps_per_day,
 )
+from caudal.models.common.sample import window_start
+from caudal.models.context import Context
+from caudal.models.garch_selection.candidates import criteria, rank
+from caudal.models.garch_selection.options import SelectionOptions
+from caudal.models.garch_selection.paper import PRESET
+from caudal.models.garch_selection.profile import Profile, calendar_slots
+from caudal.models.garch_selection.returns import Returns
+from caudal.models.garch_selection.risk import return_risk
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.sample import window_start
 
 _FEWEST_DAYS = 28
 _FEWEST_RETURNS = 100
@@ -118,7 +119,7 @@ class GarchSelection(Model[SelectionOptions]):
         return Forecast(volatility=pd.DataFrame(columns | {"transform": str(state.transform)}))
 
 
-def _adjusted(returns: Returns, profile: Profile) -> Array:
+def _adjusted(returns: Returns, profile: Profile) -> Floats:
     """The series that GARCH sees."""
     return profile.remove(returns.values, returns.slots)[profile.modelled(returns.values)]
 

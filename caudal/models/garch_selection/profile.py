@@ -10,18 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from caudal.models.calendar import is_holiday
-
-Array = NDArray[np.float64]
-Slots = NDArray[np.intp]
+from caudal.arrays import Flags, Floats, Positions
+from caudal.models.common.calendar import is_holiday
 
 # Each slot is drawn towards the whole sample by this many imaginary observations.
 _PRIOR = 5
 
 
-def calendar_slots(local: pd.DatetimeIndex, per_day: int, country: str | None) -> Slots:
+def calendar_slots(local: pd.DatetimeIndex, per_day: int, country: str | None) -> Positions:
     """Hours: 0-23 on working days and 24-47 on others. Days: the weekday, a holiday as Sunday."""
     weekday = np.where(is_holiday(local, country), 6, local.day_of_week)
     return weekday if per_day == 1 else local.hour.to_numpy() + 24 * (weekday >= 5)
@@ -31,18 +28,18 @@ def calendar_slots(local: pd.DatetimeIndex, per_day: int, country: str | None) -
 class Profile:
     """One value for each slot. `scale` has a mean square of 1, so x keeps the returns' unit."""
 
-    mean: Array
-    scale: Array
-    move_probability: Array
+    mean: Floats
+    scale: Floats
+    move_probability: Floats
     sets_flats_aside: bool
 
     @classmethod
     def estimate(
-        cls, returns: Array, slots: Slots, per_day: int, *, seasonal: bool, flat_share: float
+        cls, returns: Floats, slots: Positions, per_day: int, *, seasonal: bool, flat_share: float
     ) -> "Profile":
         size = 7 if per_day == 1 else 48
 
-        def average(values: Array, at: Slots) -> Array:
+        def average(values: Floats, at: Positions) -> Floats:
             if not seasonal:
                 return np.full(size, values.mean())
             totals = np.bincount(at, values, size) + _PRIOR * values.mean()
@@ -60,11 +57,11 @@ class Profile:
         scale /= scale.max()
         return cls(mean, scale / np.sqrt(np.mean(scale[slots] ** 2)), probability, aside)
 
-    def modelled(self, returns: Array) -> NDArray[np.bool_]:
+    def modelled(self, returns: Floats) -> Flags:
         """Which returns GARCH sees."""
         return returns != 0 if self.sets_flats_aside else np.ones(len(returns), dtype=bool)
 
-    def remove(self, returns: Array, slots: Slots) -> Array:
+    def remove(self, returns: Floats, slots: Positions) -> Floats:
         return (returns - self.mean[slots]) / self.scale[slots]
 
     def curves(self) -> pd.DataFrame:

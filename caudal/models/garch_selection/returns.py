@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats, Positions
 from caudal.estimation.transform import Transform
+from caudal.models.common.finest_step import local_times, steps_per_day
 from caudal.models.context import Context
-from caudal.models.garch_selection.profile import Array, Slots, calendar_slots
-from caudal.models.native import local_times, steps_per_day
+from caudal.models.garch_selection.profile import calendar_slots
 
 
 @dataclass(frozen=True)
 class Returns:
     """Each return is stamped with the later of its two steps."""
 
-    values: Array
+    values: Floats
     stamps: pd.DatetimeIndex
-    slots: Slots
+    slots: Positions
 
     @classmethod
     def of(cls, prices: pd.Series, transform: Transform, context: Context) -> "Returns":

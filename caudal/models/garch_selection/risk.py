@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from caudal.arrays import Floats, Positions
 from caudal.estimation.engine import Fitted
-from caudal.models.garch_selection.profile import Array, Profile, Slots
+from caudal.models.garch_selection.profile import Profile
 
 RISK_LEVELS = {"return_q01": 0.01, "return_q05": 0.05, "return_q95": 0.95, "return_q99": 0.99}
 
 
 def return_risk(
-    fitted: Fitted, profile: Profile, slots: Slots, paths: int, generator: np.random.Generator
-) -> dict[str, Array]:
+    fitted: Fitted, profile: Profile, slots: Positions, paths: int, generator: np.random.Generator
+) -> dict[str, Floats]:
     """`volatility` and the RISK_LEVELS of the returns in these slots, the next one first."""
     moving = profile.move_probability[slots]
     # GARCH advances only when the price moves, so each return is given the moves expected by then.
@@ -25,7 +26,7 @@ def return_risk(
     simulated = np.sort(np.ascontiguousarray(fitted.simulate(steps, paths, generator).T), axis=1)
     is_next = ahead == 0
 
-    def quantiles_of_move(levels: Array) -> Array:
+    def quantiles_of_move(levels: Floats) -> Floats:
         levels = np.clip(levels, 0.5 / paths, 1 - 0.5 / paths)
         moves = simulated[ahead, (levels * paths).astype(int)]
         exact = fitted.innovation_quantiles(levels[is_next])

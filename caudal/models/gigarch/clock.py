@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats, Integers
 from caudal.dataset import SeriesData
-from caudal.estimation.arrays import Floats, Integers
-from caudal.models.native import local_times
-from caudal.models.sample import Sample
+from caudal.models.common.finest_step import local_times
+from caudal.models.common.sample import Sample
 
 
 @dataclass(frozen=True)

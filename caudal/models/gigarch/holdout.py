@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.models.gigarch.options import GigarchOptions
 from caudal.models.gigarch.variants import Choice, estimate
 

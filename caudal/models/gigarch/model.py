@@ -8,26 +8,26 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.errors import EstimationError, UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.transform import Transform
+from caudal.models.common.engine_fit import describe
+from caudal.models.common.finest_step import (
+    BACKTEST_HOURLY_DAYS,
+    continued_sample,
+    native_sample,
+    native_targets,
+)
+from caudal.models.common.sample import window_start
 from caudal.models.context import Context
-from caudal.models.engine_fit import describe
 from caudal.models.gigarch import tables
 from caudal.models.gigarch.clock import ClockSample, on_clock
 from caudal.models.gigarch.holdout import Holdout
 from caudal.models.gigarch.options import Estimator, GigarchOptions, Variant
 from caudal.models.gigarch.paper import PRESET
 from caudal.models.gigarch.variants import Choice, Estimated, estimate
-from caudal.models.native import (
-    BACKTEST_HOURLY_DAYS,
-    continued_sample,
-    native_sample,
-    native_targets,
-)
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.sample import window_start
 from caudal.models.targets import summarise_paths
 
 _FEWEST_DAYS = 56

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from caudal.estimation.transform import TransformChoice
-from caudal.models.bounds import SimulationOptions
+from caudal.models.common.bounds import SimulationOptions
 
 Variant = Literal["three-factor", "one-factor"]
 Estimator = Literal["joint", "whittle"]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery
-from caudal.estimation.arrays import Floats
-from caudal.models.engine_fit import add_rows, fitted_rows
+from caudal.models.common.engine_fit import add_rows, fitted_rows
 from caudal.models.gigarch.clock import ClockSample
 from caudal.models.gigarch.holdout import Holdout
 from caudal.models.gigarch.variants import Estimated

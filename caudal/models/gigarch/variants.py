@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics.spectrum import peak_periods, periodogram
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.engine import Fitted, fit
 from caudal.estimation.specification import Lags, Mean, Specification, Variance
 from caudal.estimation.transform import Transform

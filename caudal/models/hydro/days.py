@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import Array, History
-from caudal.models.hydro.learners import Networks, Scaler, Trees, median_regression
+from caudal.arrays import Floats
+from caudal.models.hydro.features.history import History
+from caudal.models.hydro.features.origins import Origins
+from caudal.models.hydro.features.regimes import regime_shares, regime_weights
+from caudal.models.hydro.learners.medians import Networks, Scaler, Trees, median_regression
+from caudal.models.hydro.learners.spread import Spread
+from caudal.models.hydro.learners.thresholds import Thresholds
 from caudal.models.hydro.options import HydroOptions
-from caudal.models.hydro.regimes import regime_shares, regime_weights
-from caudal.models.hydro.spread import Spread
-from caudal.models.hydro.thresholds import Thresholds
 
 _BAND_STARTS = (0, 1, 2, 4, 8, 16)
 """Horizons in one band, counted from 0, share their outliers, their penalty and their scale."""
@@ -32,7 +33,7 @@ class Days:
     """`coefficients` has one row per feature, the intercept first, and one column per horizon."""
 
     scaler: Scaler
-    coefficients: Array
+    coefficients: Floats
     uses_regression: bool
     trees: Trees | None
     networks: Networks | None
@@ -41,7 +42,7 @@ class Days:
 
     @classmethod
     def fit(
-        cls, history: History, origins: Origins, weights: Array, steps: int, options: HydroOptions
+        cls, history: History, origins: Origins, weights: Floats, steps: int, options: HydroOptions
     ) -> Self:
         scaler = Scaler.fit(origins.columns)
         x, evidence = scaler(origins.columns), weights.sum()
@@ -74,7 +75,7 @@ class Days:
     def steps(self) -> int:
         return self.coefficients.shape[1]
 
-    def medians(self, history: History, origins: Origins) -> Array:
+    def medians(self, history: History, origins: Origins) -> Floats:
         """By origin and horizon, on the model's scale."""
         x = self.scaler(origins.columns)
         votes = [x @ self.coefficients] if self.uses_regression else []
@@ -89,14 +90,14 @@ class Days:
         change = origins.unit[:, None] * np.hstack([np.mean(near, axis=0), np.mean(far, axis=0)])
         return _baseline(history, origins, self.steps) + change
 
-    def distances(self, origins: Origins) -> Array:
+    def distances(self, origins: Origins) -> Floats:
         """From the median, by origin, quantile and horizon."""
         x = self.scaler(origins.columns)
         standard = np.concatenate([spread(x) for spread in self.spreads], axis=2)
         return origins.unit[:, None, None] * standard
 
 
-def _baseline(history: History, origins: Origins, steps: int) -> Array:
+def _baseline(history: History, origins: Origins, steps: int) -> Floats:
     """For the nearest days the features tell the effect of a rest day better than its average."""
     baseline = origins.baseline(history, steps)
     baseline[:, :_NEAR_DAYS] = history.level[origins.rows, None]

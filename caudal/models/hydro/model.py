@@ -8,17 +8,17 @@ import pandas as pd
 
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
+from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.hydro.days import Days
-from caudal.models.hydro.features import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
-from caudal.models.hydro.history import DRIVERS, History, choose_transform, read_history
-from caudal.models.hydro.hours import Hours, Profiles, fit_hours, reconciled
+from caudal.models.hydro.features.history import DRIVERS, History, choose_transform, read_history
+from caudal.models.hydro.features.origins import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
+from caudal.models.hydro.hourly.forecast import Hours, Profiles, fit_hours, reconciled
+from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.hydro.options import HydroOptions
-from caudal.models.hydro.spread import quantile_mean
 from caudal.models.hydro.tables import detail_rows, parameter_rows
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.sample import daily_sample, window_start
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
 
 _WARM_UP_DAYS = 28

@@ -4,8 +4,8 @@ from typing import Literal, get_args
 
 from pydantic import Field, field_validator
 
-from caudal.models.bounds import SimulationOptions
-from caudal.models.native import BACKTEST_HOURLY_DAYS
+from caudal.models.common.bounds import SimulationOptions
+from caudal.models.common.finest_step import BACKTEST_HOURLY_DAYS
 
 Input = Literal["hours", "inflow", "reservoir", "demand", "enso"]
 Learner = Literal["regression", "trees", "networks", "thresholds"]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from caudal.models.hydro.days import Days
-from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import DRIVERS, History
+from caudal.models.hydro.features.history import DRIVERS, History
+from caudal.models.hydro.features.origins import Origins
 
 _REPORTED_HORIZONS = (1, 7, 30)
 _GROUPS = {

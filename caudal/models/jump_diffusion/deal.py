@@ -11,7 +11,7 @@ from caudal.models.context import Context
 from caudal.models.jump_diffusion.model import MODEL
 from caudal.models.jump_diffusion.months import simulate_months
 from caudal.models.jump_diffusion.options import MOST_MONTHS, JumpOptions
-from caudal.models.jump_diffusion.outlook import Outlook
+from caudal.models.jump_diffusion.paths import Outlook
 from caudal.models.jump_diffusion.valuation import (
     CONTRACTS,
     Valuer,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 
 _FEWEST_SIZES = 10
 _LARGEST_JUMP_MULTIPLE = 1.5

@@ -3,24 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation import engine
-from caudal.estimation.arrays import Floats
 from caudal.estimation.specification import Mean, Specification, Variance
+from caudal.models.jump_diffusion.calibration_rows import (
+    Findings,
+    Parameter,
+    engine_parameters,
+    weekday_parameters,
+)
 from caudal.models.jump_diffusion.distributions import (
     Jumps,
     fit_jumps,
     rank_residuals,
     standard_quantiles,
 )
-from caudal.models.jump_diffusion.findings import (
-    Findings,
-    Parameter,
-    engine_parameters,
-    weekday_parameters,
-)
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.jump_diffusion.outlook import Calibrated
+from caudal.models.jump_diffusion.paths import Calibrated
 from caudal.models.jump_diffusion.prices import Prices
 from caudal.models.jump_diffusion.process import OUTCOMES, Dynamics, Process, shocks_of
 from caudal.models.jump_diffusion.reversion import Pull

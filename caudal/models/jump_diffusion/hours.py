@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from caudal.estimation.arrays import Floats, Integers, vectorised
+from caudal.arrays import Floats, Integers
+from caudal.estimation.compilers import vectorised
 
 EVENING_FROM = 17
 EVENING_HOURS = 24 - EVENING_FROM

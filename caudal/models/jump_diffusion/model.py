@@ -9,10 +9,10 @@ import pandas as pd
 from caudal.models.context import Context
 from caudal.models.jump_diffusion import forward, paper
 from caudal.models.jump_diffusion.alerts import scarcity_alerts
-from caudal.models.jump_diffusion.findings import describe
+from caudal.models.jump_diffusion.calibration_rows import describe
 from caudal.models.jump_diffusion.months import simulate_months
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.jump_diffusion.outlook import Calibrated, Outlook
+from caudal.models.jump_diffusion.paths import Calibrated, Outlook
 from caudal.models.jump_diffusion.prices import read_prices
 from caudal.models.jump_diffusion.valuation import daily_valuations
 from caudal.models.protocol import Model, Preset

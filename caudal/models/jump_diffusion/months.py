@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from caudal.estimation.arrays import Floats, Integers
+from caudal.arrays import Floats, Integers
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.hours import EVENING_FROM, EVENING_HOURS, Shapes
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.jump_diffusion.outlook import Outlook
+from caudal.models.jump_diffusion.paths import Outlook
 
 DERIVEX_SERIES = ("co.price", "co.price_tx1")
 

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from caudal.estimation.transform import TransformChoice
-from caudal.models.bounds import SimulationOptions
+from caudal.models.common.bounds import SimulationOptions
 
 MOST_MONTHS = 24
 

@@ -6,16 +6,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.estimation import engine
-from caudal.estimation.arrays import Floats
 from caudal.estimation.specification import Specification, Variance
-from caudal.models.jump_diffusion.distributions import fit_jumps, rank_residuals
-from caudal.models.jump_diffusion.findings import (
+from caudal.models.jump_diffusion.calibration_rows import (
     Findings,
     Parameter,
     engine_parameters,
     weekday_parameters,
 )
+from caudal.models.jump_diffusion.distributions import fit_jumps, rank_residuals
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import Prices
 from caudal.models.jump_diffusion.reversion import Regression, Speed

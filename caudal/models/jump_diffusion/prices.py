@@ -8,9 +8,9 @@ import pandas as pd
 
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
+from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.sample import Sample, daily_sample, window_start
 
 _OLDEST_INDEX = timedelta(days=185)
 _SHORTEST_DEFLATED_WINDOW = timedelta(days=1095)

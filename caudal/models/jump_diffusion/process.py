@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from caudal.estimation.arrays import Floats, vectorised
+from caudal.arrays import Flags, Floats
+from caudal.estimation.compilers import vectorised
 from caudal.models.jump_diffusion.seasonality import moving_level
-from caudal.models.jump_diffusion.spikes import Band, Flags
+from caudal.models.jump_diffusion.spikes import Band
 
 OUTCOMES = 2**16
 """A shock is one of this many equally likely outcomes, so a day costs one 16-bit draw."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 
 LARGEST_LEVEL_WEIGHT = 0.98
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from caudal.estimation.arrays import Floats
-from caudal.models.calendar import is_holiday
+from caudal.arrays import Floats
+from caudal.models.common.calendar import is_holiday
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 YEAR = 365.25

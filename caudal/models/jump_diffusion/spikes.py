@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from caudal.estimation.arrays import Floats
-
-Flags = NDArray[np.bool_]
+from caudal.arrays import Flags, Floats
 
 _MOST_PASSES = 100
 _LARGEST_SHARE = 0.15

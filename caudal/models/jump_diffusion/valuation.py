@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from caudal.estimation.arrays import Floats
+from caudal.arrays import Floats
 from caudal.models.jump_diffusion.months import DERIVEX_SERIES, Months
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.seasonality import YEAR

@@ -11,11 +11,11 @@ from caudal.estimation.engine import Candidate, Fitted, fit, search_arma
 from caudal.estimation.transform import Transform
 from caudal.estimation.variance_choice import choose_variance
 from caudal.markets import Market
+from caudal.models.common.engine_fit import arma_terms, describe, describe_candidates
+from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
-from caudal.models.engine_fit import arma_terms, describe, describe_candidates
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.sample import daily_sample, window_start
 from caudal.models.sarfima_garch.options import SarfimaGarchOptions
 from caudal.models.sarfima_garch.paper import PRESETS
 from caudal.models.sarfima_garch.state import State

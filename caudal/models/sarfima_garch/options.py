@@ -13,7 +13,7 @@ from caudal.estimation.specification import (
     Variance,
 )
 from caudal.estimation.transform import TransformChoice
-from caudal.models.bounds import SimulationOptions
+from caudal.models.common.bounds import SimulationOptions
 
 
 class SarfimaGarchOptions(SimulationOptions):

@@ -9,7 +9,7 @@ from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
-from caudal.models.sample import daily_sample
+from caudal.models.common.sample import daily_sample
 
 # Enough days before the new ones that a gap which a fit would bridge is bridged here too.
 _OVERLAP = timedelta(days=80)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from caudal.arrays import Floats
 from caudal.estimation.transfer.projection import Projection
-from caudal.estimation.transfer.shapes import Array
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class ShockScale:
     seen: tuple[float, float]
 
     @classmethod
-    def fit(cls, surprises: Array, squares: Array) -> "ShockScale":
+    def fit(cls, surprises: Floats, squares: Floats) -> "ShockScale":
         """By Gaussian quasi-likelihood, with the intercept solved for each slope."""
         centred = surprises - surprises.mean()
         reach = 20 / np.abs(centred).max()
@@ -37,7 +37,7 @@ class ShockScale:
         seen = (float(surprises.min()), float(surprises.max()))
         return cls(float(np.log(scaled.mean())), float(slope), float(error), seen)
 
-    def log_factor(self, surprises: Array) -> Array:
+    def log_factor(self, surprises: Floats) -> Floats:
         return self.intercept + self.slope * np.clip(surprises, *self.seen)
 
 
@@ -46,7 +46,7 @@ class Forecaster:
     """`smearing` is kept for the fit's horizon, because it would be most of a forecast's work."""
 
     projection: Projection
-    smearing: Array
+    smearing: Floats
     scale: ShockScale | None
 
     @classmethod
@@ -69,7 +69,7 @@ class Forecaster:
             "shock_slope": (self.scale.slope, self.scale.std_error),
         }
 
-    def volatility(self, source: Array, target: Array, horizon: int) -> Array:
+    def volatility(self, source: Floats, target: Floats, horizon: int) -> Floats:
         """`target` ends with the log variance of the first day to forecast."""
         known, steps = len(target), horizon - 1
         smearing = self.smearing

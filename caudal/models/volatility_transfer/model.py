@@ -7,8 +7,8 @@ from caudal.estimation.transfer.fitting import Orders, TransferFit
 from caudal.estimation.transfer.identification import Identification, identify
 from caudal.estimation.transfer.projection import Projection
 from caudal.markets import Market
+from caudal.models.common.engine_fit import add_rows
 from caudal.models.context import Context, Job
-from caudal.models.engine_fit import add_rows
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets

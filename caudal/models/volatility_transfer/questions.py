@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from caudal.arrays import Floats
 from caudal.diagnostics.battery import diagnostic_rows
 from caudal.diagnostics.verdict import Verdict
 from caudal.errors import CaudalError, UnsuitableDataError
 from caudal.estimation import engine
 from caudal.estimation.specification import Mean, Specification
 from caudal.estimation.transfer.identification import identify
-from caudal.estimation.transfer.shapes import Array
 from caudal.estimation.transform import Transform
-from caudal.models import engine_fit
-from caudal.models.calendar import is_holiday
+from caudal.models.common import engine_fit
+from caudal.models.common.calendar import is_holiday
 from caudal.models.context import Context
 from caudal.models.results import Fit
 from caudal.models.volatility_transfer import rows
@@ -160,11 +160,11 @@ def _over(fit: Fit, days: pd.DatetimeIndex) -> Fit:
     return replace(fit, sample_start=days[0].date(), sample_end=days[-1].date())
 
 
-def _annual(days: pd.DatetimeIndex) -> Array:
+def _annual(days: pd.DatetimeIndex) -> Floats:
     angles = np.outer(2 * np.pi * days.day_of_year / 365.25, np.arange(1, _HARMONICS + 1))
     return np.hstack([np.sin(angles), np.cos(angles)])
 
 
-def _weekdays(days: pd.DatetimeIndex) -> Array:
+def _weekdays(days: pd.DatetimeIndex) -> Floats:
     """Monday to Saturday, each against Sunday."""
     return np.eye(7)[days.day_of_week, :6]

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery, unit_roots
 from caudal.diagnostics.verdict import Verdict
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transfer.fitting import TransferFit
 from caudal.estimation.transfer.identification import Identification
-from caudal.estimation.transfer.shapes import Array
 from caudal.models.results import Fit
 
 _RESPONSE_LAGS = 31
@@ -91,7 +91,7 @@ def classical_ratios(free: TransferFit) -> pd.DataFrame:
     return battery.diagnostic_rows("classical", results)
 
 
-def series_tests(source: Array, target: Array) -> list[pd.DataFrame]:
+def series_tests(source: Floats, target: Floats) -> list[pd.DataFrame]:
     lags = unit_roots.schwert_lags(len(source))
     try:
         cointegration = unit_roots.engle_granger(target, source, lags)
@@ -146,6 +146,6 @@ def _parameters(fit: TransferFit) -> pd.DataFrame:
     return rows.assign(on_bound=rows["name"].isin(table.index[table["on_bound"]]))
 
 
-def _about_zero(curve: str, lags: Array, values: Array, band: float) -> pd.DataFrame:
+def _about_zero(curve: str, lags: Floats, values: Floats, band: float) -> pd.DataFrame:
     columns = {"x": lags, "value": values, "lower": -band, "upper": band}
     return pd.DataFrame({"subject": "transfer", "curve": curve} | columns)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.transfer.shapes import Array
+from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context, Job
 from caudal.models.results import Outcome
-from caudal.models.sample import daily_sample
 from caudal.models.sarfima_garch import State
 
 VARIANCE_MODEL = "sarfima-garch"
@@ -42,7 +42,7 @@ def log_variances(context: Context, input_id: str) -> Aligned:
     return _aligned(context, [np.log(_variance(context, series_id)) for series_id in both], notes)
 
 
-def known_log_variances(context: Context, input_id: str) -> tuple[Array, Array]:
+def known_log_variances(context: Context, input_id: str) -> tuple[Floats, Floats]:
     """Input and output from their first shared day to the day after the origin.
 
     A day's variance is known the day before. An input that is behind ends sooner.
@@ -50,7 +50,7 @@ def known_log_variances(context: Context, input_id: str) -> tuple[Array, Array]:
     source, target = (_variance(context, name) for name in (input_id, context.series_id))
     first = max(source.index[0], target.index[0])
 
-    def with_next_day(variance: pd.Series, series_id: str) -> Array:
+    def with_next_day(variance: pd.Series, series_id: str) -> Floats:
         upstream, known = _upstream(context, series_id), variance.loc[first:].to_numpy()
         ahead = upstream.forecast.volatility
         if ahead is not None and upstream.origin == variance.index[-1].date():

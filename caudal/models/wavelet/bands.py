@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery
 from caudal.estimation import engine
-from caudal.estimation.arrays import Floats
 from caudal.estimation.specification import Mean, Specification, Variance
-from caudal.models.engine_fit import arma_terms
+from caudal.models.common.engine_fit import arma_terms
 from caudal.models.wavelet.options import WaveletOptions
 
 Grid = dict[tuple[int, int], float]

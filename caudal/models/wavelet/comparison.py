@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics.accuracy import point_scores
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
-from caudal.models.multiresolution import (
+from caudal.models.common.multiresolution import (
     Bands,
     band_names,
     causal_components,

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation import engine
-from caudal.estimation.arrays import Floats
 from caudal.estimation.specification import Mean, Specification, Variance
 from caudal.estimation.transform import Transform
+from caudal.models.common.multiresolution import causal_components
+from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
-from caudal.models.multiresolution import causal_components
 from caudal.models.results import Forecast
-from caudal.models.sample import daily_sample
 from caudal.models.targets import daily_targets, summarise_paths
 from caudal.models.wavelet.bands import absorbed
 from caudal.models.wavelet.comparison import Comparison

@@ -7,12 +7,12 @@ import pandas as pd
 from caudal.diagnostics import battery
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
+from caudal.models.common.engine_fit import parameter_rows
+from caudal.models.common.multiresolution import causal_components, components, filter_length
+from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
-from caudal.models.engine_fit import parameter_rows
-from caudal.models.multiresolution import causal_components, components, filter_length
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.sample import Sample, daily_sample, window_start
 from caudal.models.wavelet import paper
 from caudal.models.wavelet.comparison import ARIMA, Comparison, Contender, compare, variant
 from caudal.models.wavelet.forecaster import Forecaster

@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from caudal.estimation.transform import TransformChoice
-from caudal.models.bounds import SimulationOptions
-from caudal.models.multiresolution import WaveletName
+from caudal.models.common.bounds import SimulationOptions
+from caudal.models.common.multiresolution import WaveletName
 
 LEVELS = (1, 2, 3)
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from caudal.models.hydro.history import Array
+from caudal.arrays import Floats
 
 _CLIP = 3.0
 _FOLDS = 5
@@ -27,12 +27,12 @@ class Scaler:
     """
 
     names: tuple[str, ...]
-    centre: Array
-    spread: Array
-    limit: Array
+    centre: Floats
+    spread: Floats
+    limit: Floats
 
     @classmethod
-    def fit(cls, columns: Mapping[str, Array]) -> Self:
+    def fit(cls, columns: Mapping[str, Floats]) -> Self:
         known = {name: values[np.isfinite(values)] for name, values in columns.items()}
         kept = {name: x for name, x in known.items() if len(x) and x.std() > 1e-9}
         centre = np.array([values.mean() for values in kept.values()])
@@ -40,20 +40,20 @@ class Scaler:
         is_flag = np.array([((values == 0) | (values == 1)).all() for values in kept.values()])
         return cls(tuple(kept), centre, spread, np.where(is_flag, np.inf, _CLIP))
 
-    def __call__(self, columns: Mapping[str, Array]) -> Array:
+    def __call__(self, columns: Mapping[str, Floats]) -> Floats:
         raw = np.array([columns[name] for name in self.names]).T
         scaled = np.clip(np.nan_to_num((raw - self.centre) / self.spread), -self.limit, self.limit)
         return np.column_stack([np.ones(len(raw)), scaled])
 
 
-def ridge_penalty(features: int, strength: float) -> Array:
+def ridge_penalty(features: int, strength: float) -> Floats:
     """The intercept is all but free."""
     return np.diag(np.r_[1e-9, np.full(features - 1, strength)])
 
 
 def median_regression(
-    features: Array, targets: Array, weights: Array, penalty: float
-) -> tuple[Array, Array]:
+    features: Floats, targets: Floats, weights: Floats, penalty: float
+) -> tuple[Floats, Floats]:
     """Ridge-penalised least absolute deviations, by reweighted least squares.
 
     The columns of `targets` share each row's weight, so a day is an outlier as a whole.
@@ -84,7 +84,7 @@ def median_regression(
     return coefficients, held_out
 
 
-def target_sizes(targets: Array) -> Array:
+def target_sizes(targets: Floats) -> Floats:
     return np.maximum(np.nanmean(np.abs(targets), axis=0), 1e-12)
 
 
@@ -102,11 +102,16 @@ class Trees:
 
     anchors: Sequence[int]
     boosters: list[Any]
-    sizes: Array
+    sizes: Floats
 
     @classmethod
     def fit(
-        cls, features: Array, targets: Array, weights: Array, rounds: Mapping[int, int], seed: int
+        cls,
+        features: Floats,
+        targets: Floats,
+        weights: Floats,
+        rounds: Mapping[int, int],
+        seed: int,
     ) -> Self:
         """`rounds` gives the number of trees for each anchor column."""
         import lightgbm
@@ -121,7 +126,7 @@ class Trees:
             boosters.append(lightgbm.train(settings, data, count))
         return cls(tuple(rounds), boosters, sizes)
 
-    def predict(self, features: Array) -> Array:
+    def predict(self, features: Floats) -> Floats:
         at_anchors = np.array([trees.predict(features, num_threads=1) for trees in self.boosters])
         columns = np.arange(len(self.sizes))
         return self.sizes * [np.interp(columns, self.anchors, row) for row in at_anchors.T]
@@ -133,11 +138,11 @@ class Networks:
 
     hidden: np.ndarray
     output: np.ndarray
-    sizes: Array
+    sizes: Floats
 
     @classmethod
     def fit(
-        cls, features: Array, targets: Array, weights: Array, steps: int, decay: float, seed: int
+        cls, features: Floats, targets: Floats, weights: Floats, steps: int, decay: float, seed: int
     ) -> Self:
         """`steps` batches are drawn in proportion to `weights`; `decay` is AdamW's weight decay."""
         generator = np.random.default_rng(seed)
@@ -165,5 +170,5 @@ class Networks:
                 layers[i] -= pace * momenta[i] / (np.sqrt(squares[i] / settled) + 1e-8)
         return cls(layers[0], layers[1], sizes)
 
-    def predict(self, features: Array) -> Array:
+    def predict(self, features: Floats) -> Floats:
         return self.sizes * (np.maximum(features @ self.hidden, 0) @ self.output).mean(axis=0)

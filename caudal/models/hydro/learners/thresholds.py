@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from scipy.special import logit
 
-from caudal.models.hydro.history import Array
-from caudal.models.hydro.learners import ridge_penalty, target_sizes
+from caudal.arrays import Floats
+from caudal.models.hydro.learners.medians import ridge_penalty, target_sizes
 
 SHARES_BELOW = np.array([0.15, 0.3, 0.44, 0.56, 0.7, 0.85])
 _PENALTY_DAYS = 120
@@ -32,12 +32,14 @@ class Thresholds:
     """
 
     anchors: Sequence[int]
-    cuts: Array
-    slopes: Array
-    sizes: Array
+    cuts: Floats
+    slopes: Floats
+    sizes: Floats
 
     @classmethod
-    def fit(cls, features: Array, targets: Array, weights: Array, anchors: Sequence[int]) -> Self:
+    def fit(
+        cls, features: Floats, targets: Floats, weights: Floats, anchors: Sequence[int]
+    ) -> Self:
         """Each column of `weights` is one regime, and gets regressions of its own."""
         sizes, x = target_sizes(targets), features.astype(np.float32)
         rooted = (x * np.sqrt(column, dtype=np.float32)[:, None] for column in weights.T)
@@ -54,7 +56,7 @@ class Thresholds:
             prior = _CARRIED * slopes[-1]
         return cls(anchors, np.array(cuts), np.stack(slopes, axis=1), sizes)
 
-    def predict(self, features: Array, shares: Array) -> Array:
+    def predict(self, features: Floats, shares: Floats) -> Floats:
         """`shares` is by row and regime, and each row sums to 1."""
         odds = np.sort(np.tensordot(features, self.slopes, 1))
         at_anchors = np.einsum("nar,nr->na", _even_odds(odds, self.cuts[:, None]), shares)
@@ -63,8 +65,13 @@ class Thresholds:
 
 
 def logistic_slopes(
-    x: np.ndarray, outcomes: np.ndarray, weights: Array, grams: Array, ridge: Array, prior: Array
-) -> Array:
+    x: np.ndarray,
+    outcomes: np.ndarray,
+    weights: Floats,
+    grams: Floats,
+    ridge: Floats,
+    prior: Floats,
+) -> Floats:
     """By feature, column of `weights` and column of `outcomes`, with a ridge towards `prior`.
 
     Böhning and Lindsay's bound stands in for the Hessian, so one inverse serves every outcome and
@@ -81,7 +88,7 @@ def logistic_slopes(
     return slopes
 
 
-def _even_odds(odds: Array, cuts: Array) -> Array:
+def _even_odds(odds: Floats, cuts: Floats) -> Floats:
     """Where rising log odds cross zero. Beyond the outer cuts they rise as they do on average."""
     gaps = np.diff(cuts)
     passed = np.clip(-odds[..., :-1] / np.maximum(np.diff(odds), 1e-12), 0, 1)

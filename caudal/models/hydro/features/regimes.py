@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from caudal.models.hydro.history import Array, Columns
+from caudal.arrays import Floats
+from caudal.models.hydro.features.history import Columns
 
 _SEASONS = np.linspace(0, 2 * np.pi, 6, endpoint=False)
 _SEASON_SHARPNESS = 2
@@ -11,19 +12,19 @@ _ELSEWHERE = 0.15
 """What a day far from a regime still counts for, so that no regime is fitted on a few days."""
 
 
-def regime_weights(columns: Columns, weights: Array) -> Array:
+def regime_weights(columns: Columns, weights: Floats) -> Floats:
     """By row and regime, for fitting. Each regime has as much evidence as `weights` has."""
     local = weights[:, None] * (_ELSEWHERE + np.hstack(_nearness(columns)))
     return local * weights.sum() / local.sum(axis=0)
 
 
-def regime_shares(columns: Columns) -> Array:
+def regime_shares(columns: Columns) -> Floats:
     """By row and regime, for forecasting. The seasons share one half, and turbulence the other."""
     close = [nearness**2 for nearness in _nearness(columns)]
     return np.hstack([part / part.sum(axis=1, keepdims=True) for part in close]) / len(close)
 
 
-def _nearness(columns: Columns) -> tuple[Array, Array]:
+def _nearness(columns: Columns) -> tuple[Floats, Floats]:
     angle = np.arctan2(columns["year_sin1"], columns["year_cos1"])[:, None]
     turbulence = np.clip(columns["turbulence"], _TURBULENCES[0], _TURBULENCES[-1])[:, None]
     return (

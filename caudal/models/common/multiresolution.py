@@ -5,10 +5,12 @@ from typing import Annotated
 
 import numpy as np
 import pywt
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator
 
-Bands = dict[str, NDArray[np.float64]]
+from caudal.arrays import Floats
+
+Bands = dict[str, Floats]
 
 _EXTENSION = "symmetric"
 
@@ -43,13 +45,13 @@ def decompose(values: ArrayLike, wavelet: str, level: int) -> Bands:
     return dict(zip(band_names(level), [approximation, *details[::-1]], strict=True))
 
 
-def reconstruct(bands: Mapping[str, ArrayLike], wavelet: str, length: int) -> NDArray[np.float64]:
+def reconstruct(bands: Mapping[str, ArrayLike], wavelet: str, length: int) -> Floats:
     """The inverse of `decompose`, for a series of `length` values."""
     ordered = [np.array(bands[name], dtype=float) for name in band_names(len(bands) - 1)]
     return pywt.waverec(ordered, wavelet, _EXTENSION)[:length]
 
 
-def components(values: NDArray[np.float64], wavelet: str, level: int) -> Bands:
+def components(values: Floats, wavelet: str, level: int) -> Bands:
     """Each band's share of every value. They sum to the series, and each draws on later values."""
     bands = decompose(values, wavelet, level)
     silent = {name: np.zeros_like(band) for name, band in bands.items()}
@@ -59,7 +61,7 @@ def components(values: NDArray[np.float64], wavelet: str, level: int) -> Bands:
     }
 
 
-def causal_components(values: NDArray[np.float64], wavelet: str, level: int) -> Bands:
+def causal_components(values: Floats, wavelet: str, level: int) -> Bands:
     """Components that sum to the series and never draw on a later value, so have no right edge.
 
     Each approximation is the one before under the wavelet's low-pass filter, run one-sided with

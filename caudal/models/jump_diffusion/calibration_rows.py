@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery
-from caudal.estimation.arrays import Floats
 from caudal.estimation.engine import Fitted
 from caudal.models.jump_diffusion.distributions import Jumps, Ranking
 from caudal.models.jump_diffusion.prices import Prices, scheme_statistics

@@ -8,9 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import Array, Columns, History, trailing
-from caudal.models.hydro.learners import Scaler, median_regression
+from caudal.arrays import Floats
+from caudal.models.hydro.features.history import Columns, History, trailing
+from caudal.models.hydro.features.origins import Origins
+from caudal.models.hydro.learners.medians import Scaler, median_regression
 
 _DAYS_BACK = (0, 1, 2, 6)
 _CENTRE_DAYS = 28
@@ -26,11 +27,11 @@ class LaggedHours:
     """`share` is its weight against its rival, from their cross-validated errors."""
 
     scaler: Scaler
-    coefficients: Array
+    coefficients: Floats
     share: float
 
     @classmethod
-    def fit(cls, history: History, origins: Origins, weights: Array, rival_errors: Array) -> Self:
+    def fit(cls, history: History, origins: Origins, weights: Floats, rival_errors: Floats) -> Self:
         centre, columns = _features(history, origins)
         scaler, targets = Scaler.fit(columns), history.hours[origins.rows + 1] - centre
         penalty = _PENALTY_DAYS / weights.sum()
@@ -42,14 +43,14 @@ class LaggedHours:
 
         return cls(scaler, coefficients, max(0.0, min(_SHARES, key=loss) - _OVERSTATEMENT))
 
-    def blend(self, history: History, origins: Origins, rival: Array) -> Array:
+    def blend(self, history: History, origins: Origins, rival: Floats) -> Floats:
         """Medians by origin and clock hour, on the model's scale."""
         centre, columns = _features(history, origins)
         own = centre + self.scaler(columns) @ self.coefficients
         return self.share * own + (1 - self.share) * rival
 
 
-def _features(history: History, origins: Origins) -> tuple[Array, Columns]:
+def _features(history: History, origins: Origins) -> tuple[Floats, Columns]:
     hours = history.hours
     centre = trailing(hours.mean(axis=1), origins.rows, _CENTRE_DAYS).mean(axis=1, keepdims=True)
     week = trailing(hours, origins.rows, 7) - centre[:, None]

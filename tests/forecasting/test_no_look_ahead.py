@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from caudal.dataset import SeriesData
+from caudal.forecasting.backtest import Backtest, backtest_jobs, extend, roll
+from caudal.forecasting.runner import context_for, daily_jobs, plan, run_model
 from caudal.markets import find_market
-from caudal.models.backtest import Backtest, backtest_jobs, extend, roll
 from caudal.models.context import Job
 from caudal.models.registry import MODULES, find_model
-from caudal.models.runner import context_for, daily_jobs, plan, run_model
 from caudal.settings import Settings
 from tests.simulated_data import simulated_dataset
 

@@ -5,13 +5,14 @@ from typing import Self
 
 import numpy as np
 
+from caudal.arrays import Floats
 from caudal.estimation.transform import Transform
-from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import DAY_KINDS, Array, Columns, History, fading, trailing
-from caudal.models.hydro.lagged import LaggedHours
-from caudal.models.hydro.learners import Networks, Scaler, median_regression
-from caudal.models.hydro.pooled import PooledHours, pooled_columns
-from caudal.models.hydro.spread import MIDDLE, Spread
+from caudal.models.hydro.features.history import DAY_KINDS, Columns, History, fading, trailing
+from caudal.models.hydro.features.origins import Origins
+from caudal.models.hydro.hourly.lagged import LaggedHours
+from caudal.models.hydro.hourly.pooled import PooledHours, pooled_columns
+from caudal.models.hydro.learners.medians import Networks, Scaler, median_regression
+from caudal.models.hydro.learners.spread import MIDDLE, Spread
 
 _TRAINING_DAYS = 2191
 _PROFILE_DAYS, _PROFILE_HALF_LIFE = 70, 14
@@ -30,10 +31,10 @@ class Profiles:
     """
 
     origins: Origins
-    shapes: Array
-    usual: Array
-    odd: Array
-    medians: Array
+    shapes: Floats
+    usual: Floats
+    odd: Floats
+    medians: Floats
 
     @classmethod
     def describe(cls, history: History, origins: Origins) -> Self:
@@ -49,7 +50,7 @@ class Profiles:
         medians = np.stack([np.median(shapes[:, :days], axis=1) for days in (3, 7, 14)], axis=2)
         return cls(origins, shapes, usual, odd, medians)
 
-    def towards(self, history: History, step: int) -> tuple[Array, Array, Columns]:
+    def towards(self, history: History, step: int) -> tuple[Floats, Floats, Columns]:
         """For the day `step` ahead: a baseline, each hour's own features, and the day's."""
         origins, unit = self.origins, self.origins.unit[:, None, None]
         kind = history.kinds[origins.rows + step]
@@ -72,9 +73,9 @@ class Hours:
     """Slopes on an hour's own past, shared by all hours; then a correction for each hour."""
 
     step: int
-    shared: Array
+    shared: Floats
     scaler: Scaler
-    coefficients: Array
+    coefficients: Floats
     networks: Networks | None
     lagged: LaggedHours | None
     pooled: PooledHours | None
@@ -82,7 +83,7 @@ class Hours:
 
     @classmethod
     def fit(
-        cls, history: History, profiles: Profiles, weights: Array, step: int, seed: int
+        cls, history: History, profiles: Profiles, weights: Floats, step: int, seed: int
     ) -> Self:
         origins, evidence = profiles.origins, weights.sum()
         baseline, own, columns = profiles.towards(history, step)
@@ -107,7 +108,7 @@ class Hours:
             pooled = PooledHours.fit(examples, distances, weights, seed)
         return cls(step, shared[:, 0], scaler, slopes, networks, lagged, pooled, spread)
 
-    def quantiles(self, history: History, profiles: Profiles) -> Array:
+    def quantiles(self, history: History, profiles: Profiles) -> Floats:
         """By origin, quantile and clock hour, on the model's scale."""
         baseline, own, columns = profiles.towards(history, self.step)
         x = self.scaler(columns)
@@ -125,7 +126,7 @@ class Hours:
 
 
 def fit_hours(
-    history: History, origins: Origins, weights: Array, days: int, seed: int
+    history: History, origins: Origins, weights: Floats, days: int, seed: int
 ) -> list[Hours]:
     if history.shape is None or not days:
         return []
@@ -134,7 +135,7 @@ def fit_hours(
     return [Hours.fit(history, profiles, recent, step, seed) for step in range(1, days + 1)]
 
 
-def reconciled(quantiles: Array, daily_median: float, transform: Transform) -> Array:
+def reconciled(quantiles: Floats, daily_median: float, transform: Transform) -> Floats:
     """One day's hours, moved half way to agreeing with the forecast of their mean."""
     implied = transform.forward(transform.inverse(quantiles[MIDDLE]).mean())
     return quantiles + (daily_median - implied) / 2

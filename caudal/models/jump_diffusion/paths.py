@@ -7,15 +7,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.arrays import Floats
 from caudal.estimation.transform import Transform
+from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import deflate
 from caudal.models.jump_diffusion.process import Process, State, draw
 from caudal.models.jump_diffusion.seasonality import Calendar
-from caudal.models.sample import daily_sample
 
 _BLOCK_PATHS = 500
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
-from caudal.models.sample import Sample, daily_sample, hourly_sample
+from caudal.models.common.sample import Sample, daily_sample, hourly_sample
 from caudal.models.targets import daily_targets, hourly_targets
 
 BACKTEST_HOURLY_DAYS = 4

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from caudal.models.hydro.history import Array
-from caudal.models.hydro.learners import ridge_penalty
+from caudal.arrays import Flags, Floats
+from caudal.models.hydro.learners.medians import ridge_penalty
 from caudal.models.results import QUANTILES
 
 LEVELS = np.array(list(QUANTILES.values()))
@@ -30,11 +29,11 @@ class Spread:
     offsets  one row per quantile, one column per target: the distance at a scale of 1
     """
 
-    slopes: Array
-    offsets: Array
+    slopes: Floats
+    offsets: Floats
 
     @classmethod
-    def fit(cls, features: Array, errors: Array, weights: Array, penalty: float) -> Self:
+    def fit(cls, features: Floats, errors: Floats, weights: Floats, penalty: float) -> Self:
         known = np.isfinite(errors).all(axis=1)
         x, errors, weights = features[known], errors[known], weights[known] / weights[known].sum()
         errors = errors - _weighted_quantiles(errors, weights, np.array([0.5]))
@@ -47,19 +46,17 @@ class Spread:
         standard = errors / np.where(errors < 0, below, above)
         return cls(slopes, _weighted_quantiles(standard, weights, LEVELS))
 
-    def __call__(self, features: Array) -> Array:
+    def __call__(self, features: Floats) -> Floats:
         """Distances from the median, by row, quantile and target."""
         scales = _scales(features, self.slopes)[:, (LEVELS > 0.5).astype(int)]
         return scales[:, :, None] * (self.offsets - self.offsets[MIDDLE])
 
 
-def _scales(features: Array, slopes: Array) -> Array:
+def _scales(features: Floats, slopes: Floats) -> Floats:
     return np.exp(np.clip(features @ slopes.T, -_WIDEST, _WIDEST))
 
 
-def _log_scale(
-    x: Array, sizes: Array, side: NDArray[np.bool_], weights: Array, penalty: float
-) -> Array:
+def _log_scale(x: Floats, sizes: Floats, side: Flags, weights: Floats, penalty: float) -> Floats:
     """A ridge-penalised gamma regression of the errors on one side, by Fisher scoring."""
     share, total = weights * side.mean(axis=1), weights * (side * sizes).mean(axis=1)
     ridge = ridge_penalty(x.shape[1], penalty)
@@ -72,10 +69,10 @@ def _log_scale(
     return slopes
 
 
-def _weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
+def _weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:
     return np.quantile(values, levels, axis=0, weights=weights, method="inverted_cdf")
 
 
-def quantile_mean(quantiles: Array) -> Array:
+def quantile_mean(quantiles: Floats) -> Floats:
     """The mean when quantiles are joined by straight lines in normal scores, and flat outside."""
     return _MEAN_WEIGHTS @ quantiles

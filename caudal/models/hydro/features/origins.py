@@ -8,21 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from caudal.models.hydro.drivers import driver_columns
-from caudal.models.hydro.history import (
+from caudal.arrays import Floats, Positions
+from caudal.models.hydro.features.drivers import driver_columns
+from caudal.models.hydro.features.history import (
     DAYS_A_YEAR,
     HALF_DAY,
     REST_DAY,
     WORKDAY,
-    Array,
     Columns,
     History,
-    Rows,
     fading,
     harmonics,
     trailing,
 )
-from caudal.models.hydro.plateaus import plateau_columns
+from caudal.models.hydro.features.plateaus import plateau_columns
 
 LOOKBACK_DAYS = 364
 CALENDAR_DAYS = 4
@@ -51,9 +50,9 @@ class Origins:
     day_effects  how far each kind of day has lately stood from a workday
     """
 
-    rows: Rows
-    unit: Array
-    day_effects: Array
+    rows: Positions
+    unit: Floats
+    day_effects: Floats
     columns: Columns
 
     def newest(self, count: int) -> "Origins":
@@ -61,14 +60,14 @@ class Origins:
         columns = {name: values[last] for name, values in self.columns.items()}
         return Origins(self.rows[last], self.unit[last], self.day_effects[last], columns)
 
-    def baseline(self, history: History, steps: int) -> Array:
+    def baseline(self, history: History, steps: int) -> Floats:
         """The last level, moved to each coming day's kind: what the learners correct."""
         kinds = history.kinds[self.rows[:, None] + np.arange(steps + 1)]
         effects = np.take_along_axis(self.day_effects, kinds, axis=1)
         return history.level[self.rows, None] + effects[:, 1:] - effects[:, :1]
 
 
-def describe_origins(history: History, rows: Rows) -> Origins:
+def describe_origins(history: History, rows: Positions) -> Origins:
     level = trailing(history.level, rows, LOOKBACK_DAYS)
     kinds = trailing(history.kinds, rows, LOOKBACK_DAYS)
     effects = _day_effects(level, kinds)
@@ -99,7 +98,7 @@ def describe_origins(history: History, rows: Rows) -> Origins:
     return Origins(rows, unit, effects, columns)
 
 
-def _day_effects(level: Array, kinds: Rows) -> Array:
+def _day_effects(level: Floats, kinds: Positions) -> Floats:
     """A fading regression of each day's clipped departure from its week on how idle the day is."""
     days = 126
     weights = fading(days, 21)
@@ -112,7 +111,7 @@ def _day_effects(level: Array, kinds: Rows) -> Array:
     return slope[:, None] * _IDLENESS
 
 
-def _price_columns(adjusted: Array, moves: Array) -> Columns:
+def _price_columns(adjusted: Floats, moves: Floats) -> Columns:
     past = adjusted - adjusted[:, :1]
     columns = {f"lag{lag}": past[:, lag] for lag in (1, 2, 3, 4, 5, 6, 13)}
     columns |= {f"mean{days}": past[:, :days].mean(axis=1) for days in (7, 14, 28, 91, 364)}
@@ -122,7 +121,7 @@ def _price_columns(adjusted: Array, moves: Array) -> Columns:
     return columns | {"move1": moves[:, 0], "move7": moves[:, :7].mean(axis=1)}
 
 
-def _like_day_columns(level: Array, kinds: Rows, tomorrow: Rows) -> Columns:
+def _like_day_columns(level: Floats, kinds: Positions, tomorrow: Positions) -> Columns:
     """Past days as they were priced, with no allowance for their kind."""
     past, each = level[:, :36] - level[:, :1], np.arange(len(level))
     columns = {f"raw_lag{lag}": past[:, lag] for lag in (1, 2, 6, 7)}
@@ -133,7 +132,7 @@ def _like_day_columns(level: Array, kinds: Rows, tomorrow: Rows) -> Columns:
     }
 
 
-def _shape_columns(shape: Array, rows: Rows) -> Columns:
+def _shape_columns(shape: Floats, rows: Positions) -> Columns:
     week = trailing(shape, rows, 7)
     parts = {name: week[:, :, hours].mean(axis=2) for name, hours in _BLOCKS.items()}
     parts |= {
@@ -149,7 +148,7 @@ def _shape_columns(shape: Array, rows: Rows) -> Columns:
     return columns
 
 
-def _hour_columns(shape: Array, level: Array, rows: Rows) -> Columns:
+def _hour_columns(shape: Floats, level: Floats, rows: Positions) -> Columns:
     """Hourly prices are plants' offers, so their ranks trace the supply curve round today's."""
     week = trailing(shape, rows, 7) + (level[:, :7] - level[:, :1])[:, :, None]
     today, ranked = np.sort(week[:, 0]), np.sort(week.reshape(len(rows), -1))
@@ -164,7 +163,7 @@ def _hour_columns(shape: Array, level: Array, rows: Rows) -> Columns:
     }
 
 
-def _hour_shares(shape: Array, level: Array, rows: Rows) -> Columns:
+def _hour_shares(shape: Floats, level: Floats, rows: Positions) -> Columns:
     today = shape[rows]
     change = today - shape[np.maximum(rows - 1, 0)] + level[:, :1] - level[:, 1:2]
     return {
@@ -174,7 +173,7 @@ def _hour_shares(shape: Array, level: Array, rows: Rows) -> Columns:
     }
 
 
-def _calendar_steps(history: History, rows: Rows, effects: Array, prices: Columns) -> Columns:
+def _calendar_steps(history: History, rows: Positions, effects: Floats, prices: Columns) -> Columns:
     """Prices say something else on a rest day, and about one: it is priced more like the night."""
     today, tomorrow = history.kinds[rows], history.kinds[rows + 1]
     each = np.arange(len(rows))
@@ -186,7 +185,7 @@ def _calendar_steps(history: History, rows: Rows, effects: Array, prices: Column
     return columns
 
 
-def _calendar_columns(history: History, rows: Rows) -> Columns:
+def _calendar_columns(history: History, rows: Positions) -> Columns:
     days = history.days[rows]
     weekday, angle = (
         days.day_of_week.to_numpy(),

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from caudal.arrays import Floats, Positions
 from caudal.dataset import SeriesData
 from caudal.estimation.transform import Transform
-from caudal.models.calendar import is_holiday
+from caudal.models.common.calendar import is_holiday
+from caudal.models.common.sample import LONGEST_BRIDGED_DAYS, Sample
 from caudal.models.context import Context
-from caudal.models.sample import LONGEST_BRIDGED_DAYS, Sample
 
-Array = NDArray[np.float64]
-Rows = NDArray[np.intp]
-Columns = dict[str, Array]
+Columns = dict[str, Floats]
 
 DRIVERS = ("inflow", "reservoir", "demand", "enso")
 WORKDAY, HALF_DAY, REST_DAY = DAY_KINDS = range(3)
@@ -38,33 +37,33 @@ class History:
     """
 
     days: pd.DatetimeIndex
-    kinds: Rows
-    level: Array
-    shape: Array | None
-    drivers: dict[str, Array]
+    kinds: Positions
+    level: Floats
+    shape: Floats | None
+    drivers: dict[str, Floats]
 
     @property
     def inputs(self) -> tuple[str, ...]:
         return (*(() if self.shape is None else ("hours",)), *self.drivers)
 
     @property
-    def hours(self) -> Array:
+    def hours(self) -> Floats:
         """By day and clock hour."""
         assert self.shape is not None
         return self.level[:, None] + self.shape
 
 
-def trailing(values: np.ndarray, rows: Rows, days: int) -> np.ndarray:
+def trailing(values: np.ndarray, rows: Positions, days: int) -> np.ndarray:
     """For each row, its last `days` values, newest first. The first value stands for earlier."""
     return values[np.maximum(rows[:, None] - np.arange(days), 0)]
 
 
-def fading(days: int, half_life: float) -> Array:
+def fading(days: int, half_life: float) -> Floats:
     weights = 0.5 ** (np.arange(days) / half_life)
     return weights / weights.sum()
 
 
-def harmonics(name: str, angle: Array, count: int) -> Columns:
+def harmonics(name: str, angle: Floats, count: int) -> Columns:
     return {
         f"{name}_{wave.__name__}{cycles}": wave(cycles * angle)
         for cycles in range(1, count + 1)
@@ -111,7 +110,7 @@ def read_history(
     return History(days, _day_kinds(days, context.market.holidays), level, shape, drivers)
 
 
-def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Rows:
+def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Positions:
     weekday = days.day_of_week.to_numpy()
     year_end = (days.month == 12) & (days.day >= 24) & (country is not None)
     wider = is_holiday(
@@ -124,8 +123,8 @@ def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Rows:
 
 
 def _shape(
-    hourly: pd.DataFrame, days: pd.DatetimeIndex, level: Array, transform: Transform
-) -> Array:
+    hourly: pd.DataFrame, days: pd.DatetimeIndex, level: Floats, transform: Transform
+) -> Floats:
     """A repeated clock hour is averaged. One that is absent is interpolated from its neighbours."""
     stamps = hourly["day"].to_numpy()
     first = days[0].to_datetime64()
@@ -139,7 +138,7 @@ def _shape(
     return np.interp(np.arange(len(counts)), known, shape).reshape(-1, 24)
 
 
-def _driver(data: SeriesData, grid: NDArray[np.datetime64]) -> Array:
+def _driver(data: SeriesData, grid: NDArray[np.datetime64]) -> Floats:
     """The newest value known on each day, unless it is stale. Quantities are in logs."""
     dates = data.values.index.to_numpy().astype("datetime64[D]")
     values = data.values.to_numpy(dtype=float)

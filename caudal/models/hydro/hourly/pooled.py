@@ -8,9 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from caudal.models.hydro.features import Origins
-from caudal.models.hydro.history import Array, Columns, History, harmonics, trailing
-from caudal.models.hydro.learners import Networks, Scaler
+from caudal.arrays import Floats
+from caudal.models.hydro.features.history import Columns, History, harmonics, trailing
+from caudal.models.hydro.features.origins import Origins
+from caudal.models.hydro.learners.medians import Networks, Scaler
 
 _TRAINING = (1500, 0.3)
 _OF_THE_DAY = (
@@ -27,16 +28,16 @@ class PooledHours:
     networks: Networks
 
     @classmethod
-    def fit(cls, columns: Columns, targets: Array, weights: Array, seed: int) -> Self:
+    def fit(cls, columns: Columns, targets: Floats, weights: Floats, seed: int) -> Self:
         scaler, each = Scaler.fit(columns), np.repeat(weights, 24)
         networks = Networks.fit(scaler(columns), targets.reshape(-1, 1), each, *_TRAINING, seed)
         return cls(scaler, networks)
 
-    def predict(self, columns: Columns) -> Array:
+    def predict(self, columns: Columns) -> Floats:
         return self.networks.predict(self.scaler(columns)).reshape(-1, 24)
 
 
-def pooled_columns(history: History, origins: Origins, baseline: Array, own: Array) -> Columns:
+def pooled_columns(history: History, origins: Origins, baseline: Floats, own: Floats) -> Columns:
     """One row per origin and clock hour. `own` is by origin, hour and feature."""
     month, unit = trailing(history.hours, origins.rows, 28), origins.unit[:, None]
     columns = {f"own{i}": own[:, :, i] for i in range(own.shape[2])}
@@ -49,7 +50,7 @@ def pooled_columns(history: History, origins: Origins, baseline: Array, own: Arr
     return {name: np.broadcast_to(x, baseline.shape).ravel() for name, x in columns.items()}
 
 
-def _anchors(month: Array) -> Columns:
+def _anchors(month: Floats) -> Columns:
     """Past prices that an hour may return to."""
     today = month[:, 0]
     anchors = {f"back{days}": month[:, days] for days in (0, 1, 2, 6)}
@@ -66,7 +67,7 @@ def _anchors(month: Array) -> Columns:
     }
 
 
-def _day_columns(history: History, origins: Origins, surprise: Array) -> Columns:
+def _day_columns(history: History, origins: Origins, surprise: Floats) -> Columns:
     columns = {name: origins.columns[name] for name in _OF_THE_DAY}
     return columns | {
         "weekday": history.days[origins.rows].day_of_week.to_numpy(dtype=float),

@@ -5,7 +5,8 @@ An hourly price is one plant's offer, and offers persist, so prices return to th
 
 import numpy as np
 
-from caudal.models.hydro.history import Array, Columns, History, Rows, trailing
+from caudal.arrays import Floats, Positions
+from caudal.models.hydro.features.history import Columns, History, trailing
 
 _SPANS_DAYS = (14, 60)
 _WIDTHS, _LEAST_GAP = (1, 3), 1e-3
@@ -14,7 +15,7 @@ _ROWS_AT_ONCE = 256
 """All rows at once would take 100 MB for each intermediate array."""
 
 
-def plateau_columns(history: History, rows: Rows, unit: Array) -> Columns:
+def plateau_columns(history: History, rows: Positions, unit: Floats) -> Columns:
     """The share of hours above today's level, their density round it, and the way it rises."""
     hours = history.hours
     blocks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, len(rows), _ROWS_AT_ONCE))
@@ -22,7 +23,7 @@ def plateau_columns(history: History, rows: Rows, unit: Array) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def _describe(hours: Array, level: Array, rows: Rows, unit: Array) -> Columns:
+def _describe(hours: Floats, level: Floats, rows: Positions, unit: Floats) -> Columns:
     past = trailing(hours, rows, max(_SPANS_DAYS)).reshape(len(rows), -1)
     gaps = (past - level[rows, None]) / unit[:, None]
     columns = {

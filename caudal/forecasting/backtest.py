@@ -15,11 +15,11 @@ import pandas as pd
 
 from caudal.dataset import Dataset
 from caudal.errors import UsageError
+from caudal.forecasting.runner import PlannedJob, context_for, forecast_model, run_model
 from caudal.markets import Market
 from caudal.models.context import Context, Job
 from caudal.models.registry import BASELINE, MODULES, find_model
 from caudal.models.results import Estimate, Fit, Forecast, Outcome
-from caudal.models.runner import PlannedJob, context_for, forecast_model, run_model
 
 Record = Mapping[str, pd.DataFrame]
 """By model, its `Forecast.levels` from many origins, sorted by an added `origin` column."""

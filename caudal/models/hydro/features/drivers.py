@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from caudal.models.hydro.history import (
+from caudal.arrays import Floats, Positions
+from caudal.models.hydro.features.history import (
     DAYS_A_YEAR,
     DRIVER_LEAD_DAYS,
-    Array,
     Columns,
     History,
-    Rows,
     trailing,
 )
 
 
-def driver_columns(history: History, rows: Rows, room: Array) -> Columns:
+def driver_columns(history: History, rows: Positions, room: Floats) -> Columns:
     columns: Columns = {}
     drivers, rows = history.drivers, rows + DRIVER_LEAD_DAYS
     if "inflow" in drivers:
@@ -34,7 +33,7 @@ def driver_columns(history: History, rows: Rows, room: Array) -> Columns:
     return columns
 
 
-def _inflow_columns(inflow: Array, rows: Rows) -> Columns:
+def _inflow_columns(inflow: Floats, rows: Positions) -> Columns:
     normal = _climate_normal(inflow, years=8)
     past = trailing(inflow, rows, 91)
     anomaly = past - trailing(normal, rows, 91)
@@ -55,7 +54,7 @@ def _inflow_columns(inflow: Array, rows: Rows) -> Columns:
     return {f"inflow_{name}": values for name, values in columns.items()}
 
 
-def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
+def _reservoir_columns(volume: Floats, rows: Positions) -> Columns:
     anomaly = volume - _climate_normal(volume, years=5)[: len(volume)]
     fullest = np.fmax.reduce(volume[rows[:, None] - np.arange(0, 1096, 7)], axis=1)
     columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
@@ -67,7 +66,7 @@ def _reservoir_columns(volume: Array, rows: Rows) -> Columns:
     return {f"reservoir_{name}": values for name, values in columns.items()}
 
 
-def _balance_columns(drivers: Columns, rows: Rows, demand: Array) -> Columns:
+def _balance_columns(drivers: Columns, rows: Positions, demand: Floats) -> Columns:
     """Water against what the country uses. All are logs, so a difference is a ratio."""
     columns = {}
     if "inflow" in drivers:
@@ -79,7 +78,7 @@ def _balance_columns(drivers: Columns, rows: Rows, demand: Array) -> Columns:
     return columns
 
 
-def _climate_normal(values: Array, years: int) -> Array:
+def _climate_normal(values: Floats, years: int) -> Floats:
     """The mean over the same month of earlier years. It is known 60 days past the last row."""
     known = np.isfinite(values)
     month = np.ones(31)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from caudal.arrays import Flags
 from caudal.errors import UsageError
 
 
-def is_holiday(days: pd.DatetimeIndex, country: str | None) -> NDArray[np.bool_]:
+def is_holiday(days: pd.DatetimeIndex, country: str | None) -> Flags:
     if country is None or days.empty:
         return np.zeros(len(days), dtype=bool)
     years = range(days.min().year, days.max().year + 1)

@@ -4,16 +4,16 @@ from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pydantic import Field
 
+from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.markets import Market
+from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Options
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
-from caudal.models.sample import Sample, daily_sample, window_start
 from caudal.models.targets import daily_targets, with_distribution
 
 _FEWEST_CHANGES = 20
@@ -72,13 +72,10 @@ def _sample(context: Context, options: NaiveOptions) -> Sample:
     return daily_sample(context.target, start, minimum=context.horizon + _FEWEST_CHANGES)
 
 
-def _change_quantiles(scaled: NDArray[np.float64], step: int) -> NDArray[np.float64]:
+def _change_quantiles(scaled: Floats, step: int) -> Floats:
     """Quantiles of past changes over `step` days, made symmetric so that they carry no drift."""
     sizes = np.sort(np.abs(scaled[step:] - scaled[:-step]))
     if not len(sizes):
         raise UnsuitableDataError(f"the sample is too short to look {step} days ahead")
     signed = 2 * np.array(list(QUANTILES.values())) - 1
     return np.sign(signed) * np.interp(np.abs(signed), np.linspace(0, 1, len(sizes)), sizes)
-
-
-MODEL = Naive()

@@ -8,8 +8,8 @@ from caudal.diagnostics import battery
 from caudal.estimation.engine import Candidate, Fitted
 from caudal.estimation.mean import coefficient_names
 from caudal.estimation.transform import Transform
+from caudal.models.common.sample import Sample
 from caudal.models.results import Fit
-from caudal.models.sample import Sample
 
 
 def describe(

@@ -1,0 +1,1 @@
+"""What is known at each origin, as columns for the learners."""

@@ -1,0 +1,1 @@
+"""The forecast of each hour of the next few days."""

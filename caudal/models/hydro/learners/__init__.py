@@ -1,0 +1,1 @@
+"""Estimators of a conditional median and of the spread round it. They take plain arrays."""

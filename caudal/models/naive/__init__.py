@@ -1,0 +1,5 @@
+"""`naive`: the baseline."""
+
+from caudal.models.naive.model import Naive
+
+MODEL = Naive()
