@@ -22,6 +22,7 @@ class SeriesData:
 
     @property
     def last_day(self) -> date | None:
+        """The newest complete day or month. None if there is none."""
         return self.values.index[-1].date() if len(self.values) else None
 
     def known_at(self, origin: date) -> "SeriesData":

@@ -29,6 +29,7 @@ _ALERTS = "SELECT severity, message FROM alerts WHERE run_id = ? ORDER BY alert_
 
 
 def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
+    """The last daily run's loads, fits, alerts and headline forecast."""
     with open_snapshot(home) as connection:
         run_id = _last_run(connection, "daily")
         label = " SIMULATED DATA." if is_simulated(connection) else ""
@@ -50,6 +51,7 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
 
 
 def print_report_path(home: Home, market: Market) -> None:
+    """Where the report is, if one was written."""
     from tasks.reporting import report_path
 
     path = report_path(home, market, load_settings(home).language)
@@ -58,6 +60,7 @@ def print_report_path(home: Home, market: Market) -> None:
 
 
 def print_loads(home: Home) -> None:
+    """What the last backfill loaded."""
     with open_snapshot(home) as connection:
         if not print_query(
             connection, "Loaded", summaries.LOADS, _last_run(connection, "backfill")
@@ -66,6 +69,7 @@ def print_loads(home: Home) -> None:
 
 
 def print_freshness(series: list[Freshness]) -> None:
+    """Each series' span, age and gaps."""
     say("\nData")
     print_table(
         ["series", "first", "last", "days old", "missing", "state"],

@@ -15,6 +15,7 @@ _SCARCITY_LASTS = pd.Timedelta(days=62)
 
 
 def section(tables: Tables, t: Language) -> Section:
+    """The report's forecast section."""
     title, rows = t("Forecast"), tables.forecast
     if rows.empty:
         answer = Answer(title, BLANK, lines=[t("There is no forecast yet.")], tone="warning")
@@ -24,6 +25,7 @@ def section(tables: Tables, t: Language) -> Section:
 
 
 def scarcity_name(series_id: str, tables: Tables, t: Language) -> str:
+    """A scarcity price's name in the reader's language."""
     return t.name(tables.series["description"].get(series_id, series_id))
 
 
@@ -47,6 +49,7 @@ def _answer(tables: Tables, t: Language) -> Answer:
 
 
 def caveats(tables: Tables, t: Language) -> list[Notice]:
+    """Warnings that the forecast shown is not the headline model's, or not from the newest day."""
     if tables.forecast.empty:
         return []
     model, origin = tables.forecast.iloc[0][["model", "origin"]]
@@ -70,6 +73,7 @@ def _source(rows: pd.DataFrame, t: Language) -> str:
 
 
 def fan_chart(tables: Tables, t: Language) -> Chart | None:
+    """Recent daily prices, the forecast with its intervals, and the scarcity prices."""
     prices, rows = tables.daily("price", _DAYS_SHOWN), tables.forecast
     traces = [line(prices, t("Price"), INK), *fan(rows, t)]
     scarcity = _scarcity(tables, t, prices.index.union(rows.index)) if len(prices) else []

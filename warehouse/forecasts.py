@@ -42,6 +42,7 @@ _ORDER = "ORDER BY model, origin, start_utc NULLS FIRST, day"
 
 
 def store_forecast(writer: Writer, outcome: Outcome, fit_id: int, *, by_hand: bool) -> None:
+    """Store a forecast in place of any from the same origin. One by hand never replaces a run's."""
     levels, volatility = outcome.forecast.levels, outcome.forecast.volatility
     if levels is None and volatility is None:
         return
@@ -71,12 +72,13 @@ def read_track_record(
 def read_forecasts(
     connection: DuckDBPyConnection, table: str, series_id: str, first: date, last: date
 ) -> pd.DataFrame:
-    """From a backtest's table, or the daily runs' own rows of any other."""
+    """The scored targets of a backtest's table, or the daily runs' own rows of any other."""
     condition = _WANTED if table.startswith("backtest_") else _LIVE
     return _frame(connection, f"FROM {table} WHERE {condition} {_ORDER}", series_id, first, last)
 
 
 def as_record(forecasts: pd.DataFrame) -> Record:
+    """Split forecasts by model, as a track record."""
     return {
         str(model): rows.drop(columns="model").reset_index(drop=True)
         for model, rows in forecasts.groupby("model")

@@ -1,4 +1,4 @@
-"""The short tables that tell a run's story, on screen and in Prefect's artifacts."""
+"""Queries that summarise a run, on screen and in Prefect's artifacts."""
 
 LOADS = """
 SELECT

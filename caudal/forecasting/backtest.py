@@ -24,10 +24,13 @@ from caudal.models.results import Estimate, Fit, Forecast, Outcome
 Record = Mapping[str, pd.DataFrame]
 """By model, its `Forecast.levels` from many origins, sorted by an added `origin` column."""
 
+_BLOCK_DAYS = 91
+"""A quarter repays a worker's start, and is little to lose when a backtest is interrupted."""
+
 
 @dataclass(frozen=True)
 class Backtest:
-    """What to roll. Without `refit_days`, each model keeps its own interval."""
+    """A rolling-origin evaluation. Without `refit_days`, each model keeps its own interval."""
 
     series_id: str
     market: Market
@@ -37,12 +40,13 @@ class Backtest:
     refit_days: int | None = None
 
     def interval(self, step: PlannedJob) -> int:
+        """Days between this job's refits."""
         return self.refit_days or step.model.refit_days
 
     def blocks(self, dataset: Dataset, steps: Iterable[PlannedJob]) -> list[tuple[date, ...]]:
-        """The series' complete days from start to end. Only such a day can be an origin."""
+        """The origins, which are the series' complete days from start to end, cut into blocks."""
         longest = max(self.interval(step) for step in steps)
-        length = longest * max(1, 91 // longest)
+        length = longest * max(1, _BLOCK_DAYS // longest)
         days = dataset[self.series_id].values.loc[str(self.start) : str(self.end)].index.date
         by_block = groupby(days, lambda day: (day - self.start).days // length)
         return [tuple(block) for _, block in by_block]

@@ -34,10 +34,12 @@ class PlannedJob:
 
     @property
     def model(self) -> Model[Any]:
+        """The registered model that the job names."""
         return find_model(self.job.model)
 
 
 def daily_jobs(market: Market) -> list[Job]:
+    """Every job of a market's daily run."""
     return [
         Job(name, series) for name in MODULES for series in find_model(name).daily_series(market)
     ]
@@ -74,6 +76,7 @@ def plan(
 
 
 def make_options(model: Model[Any], values: Mapping[str, Any]) -> Options:
+    """The model's options from a user's values, or a UsageError that lists those it has."""
     try:
         return model.options_type(**values)
     except ValidationError as error:
@@ -111,6 +114,7 @@ def run_model(model: Model[Any], context: Context, options: Options) -> Outcome:
 
 
 def fit_model(model: Model[Any], context: Context, options: Options) -> Estimate:
+    """Fit. A failure becomes a fit with the status `failed` or `skipped`, and its cause."""
     started = time.perf_counter()
     try:
         estimate = model.fit(context, options)

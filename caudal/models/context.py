@@ -16,6 +16,8 @@ from caudal.models.results import Outcome
 
 
 class Job(NamedTuple):
+    """One model on one series."""
+
     model: str
     series_id: str
 
@@ -47,6 +49,7 @@ class Context:
 
     @property
     def target(self) -> SeriesData:
+        """The series to forecast, up to the origin."""
         data = self.find(self.series_id)
         if data is None:
             raise UnsuitableDataError(f"{self.series_id} has no data up to {self.origin}")

@@ -44,7 +44,10 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 class Model(ABC, Generic[OptionsT]):
-    """Models hold no state. They raise UnsuitableDataError to be recorded as `skipped`."""
+    """A way to fit a series and, for most, to forecast it.
+
+    A model holds no state. It raises UnsuitableDataError to be recorded as `skipped`.
+    """
 
     name: ClassVar[str]
     options_type: type[OptionsT]
@@ -63,6 +66,7 @@ class Model(ABC, Generic[OptionsT]):
         return "co.price"
 
     def paper_preset(self, series_id: str) -> Preset | None:
+        """The paper's specification for this series, if the model comes from one."""
         return None
 
     def needs(self, series_id: str, market: Market, options: OptionsT) -> tuple[Job, ...]:
@@ -74,7 +78,8 @@ class Model(ABC, Generic[OptionsT]):
         return ()
 
     @abstractmethod
-    def fit(self, context: Context, options: OptionsT) -> Estimate: ...
+    def fit(self, context: Context, options: OptionsT) -> Estimate:
+        """Estimate the model on what is known at `context.origin`."""
 
     def forecast(self, state: Any, context: Context, options: OptionsT) -> Forecast:
         """Forecast from `context.origin`, absorbing any days since the fit without refitting.

@@ -1,4 +1,4 @@
-"""Adaptive conformal inference, read off the ensemble's own track record.
+"""Adaptive conformal inference (Gibbs and Candès, 2021), read off the ensemble's track record.
 
 Each miss widens an interval and each hit narrows it, by steps that cancel at the nominal coverage.
 The state is thus a sum over past outcomes, and needs no storage beyond the forecasts themselves.
@@ -16,6 +16,7 @@ MISS_RATES = 2 * LEVELS[MEDIAN - 1 :: -1]
 
 _SCORES = ndtri(LEVELS)
 _NARROWEST = 0.25
+"""Of the nominal score, so that a long run of hits cannot close an interval."""
 
 
 def misses(quantiles: Floats, actual: Floats) -> Floats:
@@ -25,7 +26,10 @@ def misses(quantiles: Floats, actual: Floats) -> Floats:
 
 
 def working_scores(excess: Floats, rate: float) -> Floats:
-    """One normal score for each level, from each interval's misses beyond those expected."""
+    """The normal score at which to read each level, given each interval's excess of misses.
+
+    z = nominal score + rate * excess / sqrt(a * (1 - a)), for an interval with miss rate a
+    """
     steps = rate / np.sqrt(MISS_RATES * (1 - MISS_RATES))
     nominal = _SCORES[MEDIAN + 1 :]
     upper = np.sort(np.maximum(nominal + steps * excess, _NARROWEST * nominal))

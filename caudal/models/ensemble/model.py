@@ -12,22 +12,30 @@ from caudal.models.context import Context, Job
 from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.options import EnsembleOptions
 from caudal.models.ensemble.panel import BANDS, LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE, Panel, bands
-from caudal.models.ensemble.record import learn_blends, learn_scores, moves
-from caudal.models.ensemble.weights import Blend, combine, shares
+from caudal.models.ensemble.stacking import Blend, combine, shares
+from caudal.models.ensemble.track_record import learn_blends, learn_scores, moves
 from caudal.models.protocol import Model
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
 from caudal.models.targets import with_distribution
 
 
 @dataclass(frozen=True)
-class State:
-    """`members` are those that had a forecast. Each blend weighs all that the options name."""
+class EnsembleState:
+    """What a fit learned: the members that had a forecast, and a blend for each of BANDS."""
 
     members: tuple[str, ...]
     blends: list[Blend]
 
 
 class Ensemble(Model[EnsembleOptions]):
+    """Quantile averaging (Vincent, 1912) of members m, with p the last known daily value.
+
+    C(level) = sum over m of w[m] * Q[m](level)
+    forecast(level) = C(calibrated level) + (gain - 1) * (C(0.5) - p)
+
+    `stacking` estimates the weights and the gain, and `calibration` the levels.
+    """
+
     name = "ensemble"
     options_type = EnsembleOptions
     record_days = 365
@@ -56,9 +64,11 @@ class Ensemble(Model[EnsembleOptions]):
                 )
             },
         )
-        return Estimate([fit], State(members, blends))
+        return Estimate([fit], EnsembleState(members, blends))
 
-    def forecast(self, state: State, context: Context, options: EnsembleOptions) -> Forecast:
+    def forecast(
+        self, state: EnsembleState, context: Context, options: EnsembleOptions
+    ) -> Forecast:
         members, panel = _current(context, options)
         if members != state.members:  # A backtest then refits, which records the change.
             raise UnsuitableDataError(f"the members are now {', '.join(members)}")

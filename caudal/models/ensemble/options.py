@@ -19,6 +19,8 @@ _STARTING_WEIGHTS = {
 
 
 class EnsembleOptions(Options):
+    """The members of `ensemble`, and how fast it learns from its track record."""
+
     members: dict[str, Weights] = Field(_STARTING_WEIGHTS, min_length=1)
     """The models to combine, each with its starting weights for day 1, day 30 and the hours."""
     starting_gain: float = Field(1.15, ge=0.5, le=1.5)

@@ -46,8 +46,9 @@ _NUMBERS = ["mean", *QUANTILES]
 
 @dataclass(frozen=True)
 class Panel:
-    """`targets` runs by origin; within one, days come before hours.
+    """Several models' forecasts of the same targets.
 
+    targets    sorted by origin; within one, days come before hours
     present    by model and row: whether the model forecast that target
     quantiles  by model, row and level. Zero where not present, as is `means`
     """
@@ -61,7 +62,7 @@ class Panel:
     def align(
         cls, forecasts: Sequence[pd.DataFrame | None], origin: date | None = None
     ) -> Self | None:
-        """Each frame is one model's track record, or its forecast from `origin`. None if empty."""
+        """Join each model's track record, or its forecast from `origin`. None if all are empty."""
         frames = {i: rows for i, rows in enumerate(forecasts) if rows is not None and len(rows)}
         if not frames:
             return None
@@ -83,6 +84,7 @@ class Panel:
 
 
 def is_hourly(rows: pd.DataFrame) -> Flags:
+    """Whether each target is an hour, and not a whole day."""
     return rows["hour"].notna().to_numpy() if "hour" in rows else np.zeros(len(rows), dtype=bool)
 
 
@@ -107,7 +109,7 @@ def realised(rows: pd.DataFrame, data: SeriesData) -> Floats:
 
 
 def look_up(values: pd.Series, times: np.ndarray) -> Floats:
-    """NaN where the series has no such time."""
+    """The values at these times. NaN where the series has none."""
     index = values.index.to_numpy()
     position = np.minimum(index.searchsorted(times.astype(index.dtype)), len(index) - 1)
     return np.where(index[position] == times, values.to_numpy()[position], np.nan)

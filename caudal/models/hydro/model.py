@@ -10,31 +10,37 @@ from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
-from caudal.models.hydro.days import Days
+from caudal.models.hydro.daily import DailyForecaster
 from caudal.models.hydro.features.history import DRIVERS, History, choose_transform, read_history
 from caudal.models.hydro.features.origins import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
+from caudal.models.hydro.fit_rows import coefficient_rows, detail_rows
 from caudal.models.hydro.hourly.forecast import Hours, Profiles, fit_hours, reconciled
 from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.hydro.options import HydroOptions
-from caudal.models.hydro.tables import detail_rows, parameter_rows
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
 
 _WARM_UP_DAYS = 28
+"""Most features look back four weeks, so earlier origins are not trained on."""
 _FEWEST_ROWS = 90
+"""Fewer training origins than a quarter's cannot support quantiles from five folds."""
 
 
 @dataclass(frozen=True)
-class State:
+class HydroState:
+    """The fitted forecasters, with the scale and the inputs that they were fitted on."""
+
     first_day: date
     transform: Transform
     inputs: tuple[str, ...]
-    days: Days
+    days: DailyForecaster
     hours: list[Hours]
 
 
 class Hydro(Model[HydroOptions]):
+    """A direct forecaster: see `DailyForecaster` for the days, and `hourly` for the hours."""
+
     name = "hydro"
     options_type = HydroOptions
 
@@ -47,9 +53,9 @@ class Hydro(Model[HydroOptions]):
         history = read_history(context, sample, transform, options.inputs, ahead)
         origins = describe_origins(history, np.arange(_WARM_UP_DAYS, len(history.level) - 1))
         weights = 0.5 ** ((origins.rows[-1] - origins.rows) / options.half_life_days)
-        days = Days.fit(history, origins, weights, steps, options)
+        days = DailyForecaster.fit(history, origins, weights, steps, options)
         hours = fit_hours(history, origins, weights, min(options.hourly_days, steps), options.seed)
-        tables = {"parameters": parameter_rows(history, days)}
+        tables = {"parameters": coefficient_rows(history, days)}
         if context.detail:
             tables |= detail_rows(history, origins, days)
         fit = Fit(
@@ -64,9 +70,9 @@ class Hydro(Model[HydroOptions]):
             transform=str(transform),
             tables=tables,
         )
-        return Estimate([fit], State(sample.first_day, transform, history.inputs, days, hours))
+        return Estimate([fit], HydroState(sample.first_day, transform, history.inputs, days, hours))
 
-    def forecast(self, state: State, context: Context, options: HydroOptions) -> Forecast:
+    def forecast(self, state: HydroState, context: Context, options: HydroOptions) -> Forecast:
         start = max(state.first_day, context.origin - timedelta(days=LOOKBACK_DAYS + 7))
         data = context.target
         sample = daily_sample(data, start, _WARM_UP_DAYS)

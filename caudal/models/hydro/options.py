@@ -12,6 +12,8 @@ Learner = Literal["regression", "trees", "networks", "thresholds"]
 
 
 class HydroOptions(SimulationOptions):
+    """The training window, inputs and learners of `hydro`."""
+
     window_days: int | None = Field(9131, ge=150)
     """Null fits on all the history."""
     half_life_days: float = Field(7305, ge=30)

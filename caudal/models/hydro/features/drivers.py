@@ -5,16 +5,20 @@ import numpy as np
 from caudal.arrays import Floats, Positions
 from caudal.models.hydro.features.history import (
     DAYS_A_YEAR,
-    DRIVER_LEAD_DAYS,
+    DRIVER_PADDING_DAYS,
     Columns,
     History,
     trailing,
 )
 
+_INFLOW_NORMAL_YEARS, _RESERVOIR_NORMAL_YEARS = 8, 5
+"""Years in a seasonal normal. Storage gets fewer, because new dams shift its level."""
+
 
 def driver_columns(history: History, rows: Positions, room: Floats) -> Columns:
+    """Features of the drivers that exist. `room` is the share by which the price could fall."""
     columns: Columns = {}
-    drivers, rows = history.drivers, rows + DRIVER_LEAD_DAYS
+    drivers, rows = history.drivers, rows + DRIVER_PADDING_DAYS
     if "inflow" in drivers:
         columns |= _inflow_columns(drivers["inflow"], rows)
         for name in ("change1", "surge1", "surge7", "anomaly7", "season45"):
@@ -34,7 +38,7 @@ def driver_columns(history: History, rows: Positions, room: Floats) -> Columns:
 
 
 def _inflow_columns(inflow: Floats, rows: Positions) -> Columns:
-    normal = _climate_normal(inflow, years=8)
+    normal = _climate_normal(inflow, _INFLOW_NORMAL_YEARS)
     past = trailing(inflow, rows, 91)
     anomaly = past - trailing(normal, rows, 91)
     mean = {days: past[:, :days].mean(axis=1) for days in (3, 7, 14, 28)}
@@ -55,7 +59,7 @@ def _inflow_columns(inflow: Floats, rows: Positions) -> Columns:
 
 
 def _reservoir_columns(volume: Floats, rows: Positions) -> Columns:
-    anomaly = volume - _climate_normal(volume, years=5)[: len(volume)]
+    anomaly = volume - _climate_normal(volume, _RESERVOIR_NORMAL_YEARS)[: len(volume)]
     fullest = np.fmax.reduce(volume[rows[:, None] - np.arange(0, 1096, 7)], axis=1)
     columns = {"anomaly": anomaly[rows], "fill": np.exp(volume[rows] - fullest)}
     change = {days: volume[rows] - volume[rows - days] for days in (1, 3, 7, 14, 28)}

@@ -19,21 +19,25 @@ Columns = dict[str, Floats]
 DRIVERS = ("inflow", "reservoir", "demand", "enso")
 WORKDAY, HALF_DAY, REST_DAY = DAY_KINDS = range(3)
 DAYS_A_YEAR = 365.25
-DRIVER_LEAD_DAYS = 9 * 366
+DRIVER_PADDING_DAYS = 9 * 366
 """Drivers start this long before the prices, so that the first day has a climate normal."""
 
 _RECENT_DAYS = 1096
+"""The scale is chosen on three years, so that the zero prices of the 1990s do not decide it."""
 _NEAR_ZERO = 0.05
+"""Of the typical value. Below this a log would turn small moves into huge ones."""
 _STALE_MONTHLY_DAYS = 93
+"""A monthly driver is unknown once three releases have been missed."""
 
 
 @dataclass(frozen=True)
 class History:
-    """Row 0 is the sample's first day. `days` and `kinds` run on past its last, into the future.
+    """The series, its calendar and its drivers, one row per day from the sample's first.
 
-    level    the daily value
-    shape    each clock hour less that day's level, if the series has hours
-    drivers  by role, with DRIVER_LEAD_DAYS extra rows in front; NaN where unknown
+    days, kinds  each row's date and kind of day. They run past the sample, into the future
+    level        the daily value
+    shape        each clock hour less that day's level, if the series has hours
+    drivers      by role, with DRIVER_PADDING_DAYS extra rows in front; NaN where unknown
     """
 
     days: pd.DatetimeIndex
@@ -44,11 +48,12 @@ class History:
 
     @property
     def inputs(self) -> tuple[str, ...]:
+        """The inputs that exist, beside the days and the calendar."""
         return (*(() if self.shape is None else ("hours",)), *self.drivers)
 
     @property
     def hours(self) -> Floats:
-        """By day and clock hour."""
+        """Values by day and clock hour."""
         assert self.shape is not None
         return self.level[:, None] + self.shape
 
@@ -59,11 +64,13 @@ def trailing(values: np.ndarray, rows: Positions, days: int) -> np.ndarray:
 
 
 def fading(days: int, half_life: float) -> Floats:
+    """Exponentially decaying weights that sum to 1, newest first."""
     weights = 0.5 ** (np.arange(days) / half_life)
     return weights / weights.sum()
 
 
 def harmonics(name: str, angle: Floats, count: int) -> Columns:
+    """Fourier terms: the sine and cosine of the first `count` multiples of `angle`."""
     return {
         f"{name}_{wave.__name__}{cycles}": wave(cycles * angle)
         for cycles in range(1, count + 1)
@@ -89,7 +96,7 @@ def choose_transform(sample: Sample, data: SeriesData) -> Transform:
 def read_history(
     context: Context, sample: Sample, transform: Transform, inputs: Collection[str], ahead: int
 ) -> History:
-    """`inputs` names what to read of `hours` and DRIVERS. Those that do not exist are left out."""
+    """Lay the sample, `inputs` (`hours` and DRIVERS, where they exist) and the calendar by day."""
     length = len(sample.values)
     days = pd.date_range(sample.first_day, periods=length + ahead)
     level = transform.forward(sample.values)
@@ -97,8 +104,8 @@ def read_history(
     shape = None
     if "hours" in inputs and hourly is not None:
         shape = _shape(hourly, days[:length], level, transform)
-    first = np.datetime64(sample.first_day) - DRIVER_LEAD_DAYS
-    grid = first + np.arange(DRIVER_LEAD_DAYS + length)
+    first = np.datetime64(sample.first_day) - DRIVER_PADDING_DAYS
+    grid = first + np.arange(DRIVER_PADDING_DAYS + length)
     drivers = {
         role: _driver(data, grid)
         for role in DRIVERS

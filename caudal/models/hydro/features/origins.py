@@ -24,6 +24,7 @@ from caudal.models.hydro.features.history import (
 from caudal.models.hydro.features.plateaus import plateau_columns
 
 LOOKBACK_DAYS = 364
+"""No price feature looks further back than this."""
 CALENDAR_DAYS = 4
 """The kinds of this many coming days are features. Later days rely on `Origins.day_effects`."""
 
@@ -37,15 +38,23 @@ _BY_KIND = (
     "shape_cheapest", "shape_dearest",
 )  # fmt: skip
 _BY_STATE = ("lag1", "median7", "mean28", "shape_hour23")
+"""Features that interact with the kind of day, and with turbulence and the room to fall."""
 _IDLENESS = np.array([0.0, 0.4, 1.0])
+"""By kind of day, its share of a rest day's effect on the price."""
+_UNIT_DAYS, _UNIT_HALF_LIFE, _UNIT_RECENT_SHARE = 91, 14, 0.7
+"""The unit mixes recent daily changes with the year's, so a flat spell cannot take it to zero."""
+_EFFECT_DAYS, _EFFECT_HALF_LIFE = 126, 21
+"""Day effects follow the last few weeks, since they vanish when water is short."""
 _LEAST_UNIT = 1e-6
 _TIE = 1e-4
+"""Hours closer than this on the model's scale were priced by the same offer."""
 
 
 @dataclass(frozen=True)
 class Origins:
-    """One row per origin.
+    """Forecast origins with their features, one row each.
 
+    rows         their positions in the history
     unit         the recent size of a daily change. Price features and targets are divided by it
     day_effects  how far each kind of day has lately stood from a workday
     """
@@ -56,6 +65,7 @@ class Origins:
     columns: Columns
 
     def newest(self, count: int) -> "Origins":
+        """The last `count` origins."""
         last = slice(-count, None)
         columns = {name: values[last] for name, values in self.columns.items()}
         return Origins(self.rows[last], self.unit[last], self.day_effects[last], columns)
@@ -68,13 +78,15 @@ class Origins:
 
 
 def describe_origins(history: History, rows: Positions) -> Origins:
+    """The features of these rows of the history, each taken as a forecast's origin."""
     level = trailing(history.level, rows, LOOKBACK_DAYS)
     kinds = trailing(history.kinds, rows, LOOKBACK_DAYS)
     effects = _day_effects(level, kinds)
     adjusted = level - np.take_along_axis(effects, kinds, axis=1)
     moves = np.abs(np.diff(adjusted, axis=1))
     usual = moves.sum(axis=1) / np.clip(rows, 1, moves.shape[1])
-    unit = np.maximum(0.7 * moves[:, :91] @ fading(91, 14) + 0.3 * usual, _LEAST_UNIT)
+    recent = moves[:, :_UNIT_DAYS] @ fading(_UNIT_DAYS, _UNIT_HALF_LIFE)
+    unit = np.maximum(usual + _UNIT_RECENT_SHARE * (recent - usual), _LEAST_UNIT)
 
     prices = _price_columns(adjusted, moves)
     prices |= _like_day_columns(level, kinds, history.kinds[rows + 1])
@@ -99,9 +111,8 @@ def describe_origins(history: History, rows: Positions) -> Origins:
 
 
 def _day_effects(level: Floats, kinds: Positions) -> Floats:
-    """A fading regression of each day's clipped departure from its week on how idle the day is."""
-    days = 126
-    weights = fading(days, 21)
+    """A weighted regression of each day's clipped departure from its week's mean on idleness."""
+    days, weights = _EFFECT_DAYS, fading(_EFFECT_DAYS, _EFFECT_HALF_LIFE)
     weeks = np.mean([level[:, shift : shift + days] for shift in range(7)], axis=0)
     departures = level[:, 3 : 3 + days] - weeks
     limit = 2 * (np.abs(departures) @ weights)[:, None]
@@ -174,7 +185,7 @@ def _hour_shares(shape: Floats, level: Floats, rows: Positions) -> Columns:
 
 
 def _calendar_steps(history: History, rows: Positions, effects: Floats, prices: Columns) -> Columns:
-    """Prices say something else on a rest day, and about one: it is priced more like the night."""
+    """Day effects, and price features on and before a rest day, which is priced like a night."""
     today, tomorrow = history.kinds[rows], history.kinds[rows + 1]
     each = np.arange(len(rows))
     columns = {"day_effect": effects[each, today], "next_day_effect": effects[each, tomorrow]}

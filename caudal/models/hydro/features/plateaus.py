@@ -9,6 +9,7 @@ from caudal.arrays import Floats, Positions
 from caudal.models.hydro.features.history import Columns, History, trailing
 
 _SPANS_DAYS = (14, 60)
+"""Spans for the offers now in force, and for those that a price may return to."""
 _WIDTHS, _LEAST_GAP = (1, 3), 1e-3
 """The Gaussian kernel's widths, and what counts as above, in units of a recent daily change."""
 _ROWS_AT_ONCE = 256

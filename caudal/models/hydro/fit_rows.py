@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from caudal.models.hydro.days import Days
+from caudal.models.common.parameters import parameter_rows
+from caudal.models.hydro.daily import DailyForecaster
 from caudal.models.hydro.features.history import DRIVERS, History
 from caudal.models.hydro.features.origins import Origins
 
@@ -14,22 +15,26 @@ _GROUPS = {
 } | {role: (role,) for role in DRIVERS}
 
 
-def parameter_rows(history: History, days: Days) -> pd.DataFrame:
+def coefficient_rows(history: History, days: DailyForecaster) -> pd.DataFrame:
+    """Which inputs were used, and the median regression's coefficients at a few horizons."""
     values = {f"uses_{name}": float(name in history.inputs) for name in ("hours", *DRIVERS)}
     for horizon in (horizon for horizon in _REPORTED_HORIZONS if horizon <= days.steps):
         names = (f"day{horizon}.{name}" for name in ("intercept", *days.scaler.names))
         values |= dict(zip(names, days.coefficients[:, horizon - 1], strict=True))
-    return pd.DataFrame({"name": list(values), "estimate": list(values.values())})
+    return parameter_rows(values)
 
 
-def detail_rows(history: History, origins: Origins, days: Days) -> dict[str, pd.DataFrame]:
+def detail_rows(
+    history: History, origins: Origins, days: DailyForecaster
+) -> dict[str, pd.DataFrame]:
+    """In-sample day-ahead fitted values, and each input's influence by horizon."""
     fitted = days.medians(history, origins)[:, 0]
     residual = history.level[origins.rows + 1] - fitted
     rows = {"day": history.days[origins.rows + 1], "fitted": fitted, "residual": residual}
     return {"fitted": pd.DataFrame(rows), "curves": _influence(origins, days)}
 
 
-def _influence(origins: Origins, days: Days) -> pd.DataFrame:
+def _influence(origins: Origins, days: DailyForecaster) -> pd.DataFrame:
     """How far each group of features moves the regression's forecast, on the model's scale."""
     x = days.scaler(origins.columns)[:, 1:] * origins.unit[:, None]
     groups = np.array([_group(name) for name in days.scaler.names])

@@ -20,17 +20,25 @@ _BAND_STARTS = (0, 1, 2, 4, 8, 16)
 _PENALTY_DAYS, _SPREAD_PENALTY_DAYS = 100, 600
 """Ridge penalties for day 1, as days of evidence. Later days overlap more, and so get more."""
 _NEAR_DAYS = 2
+"""Up to this horizon networks join the average; beyond it, threshold regressions do."""
 _ANCHOR_DAYS = (1, 2, 4, 7, 14)
 """Trees and thresholds are fitted at these horizons and the last."""
 _NEAR_TREES, _FAR_TREES = {0: 500, 1: 300}, 175
+"""Boosting rounds, by horizon counted from 0. Later days have less signal, so overfit sooner."""
 _TRAINING = (500, 5.0)
-_THRESHOLD_VOTES = 2
-"""One by season and one by turbulence."""
+_THRESHOLD_WEIGHT = 2
+"""Against 1 for each other learner: it averages two models, by season and by turbulence."""
 
 
 @dataclass(frozen=True)
-class Days:
-    """`coefficients` has one row per feature, the intercept first, and one column per horizon."""
+class DailyForecaster:
+    """Direct multi-step forecasts of the daily value x, from features f and recent volatility u.
+
+    median(x[t+h]) = baseline[t,h] + u[t] * change_h(f[t])
+
+    The change is a weighted mean of the learners' conditional medians. `coefficients` are the
+    median regression's: one row per feature, the intercept first, and one column per horizon.
+    """
 
     scaler: Scaler
     coefficients: Floats
@@ -44,6 +52,7 @@ class Days:
     def fit(
         cls, history: History, origins: Origins, weights: Floats, steps: int, options: HydroOptions
     ) -> Self:
+        """Fit horizons 1 to `steps`. `weights` says how much each origin counts."""
         scaler = Scaler.fit(origins.columns)
         x, evidence = scaler(origins.columns), weights.sum()
         future = np.r_[history.level, np.full(steps, np.nan)]
@@ -73,25 +82,27 @@ class Days:
 
     @property
     def steps(self) -> int:
+        """The longest horizon, in days."""
         return self.coefficients.shape[1]
 
     def medians(self, history: History, origins: Origins) -> Floats:
-        """By origin and horizon, on the model's scale."""
+        """The median forecast by origin and horizon, on the model's scale."""
         x = self.scaler(origins.columns)
-        votes = [x @ self.coefficients] if self.uses_regression else []
+        changes = [x @ self.coefficients] if self.uses_regression else []
         if self.trees:
-            votes.append(self.trees.predict(x))
-        near, far = (list(part) for part in np.split(np.array(votes), [_NEAR_DAYS], axis=2))
+            changes.append(self.trees.predict(x))
+        total, weight = np.sum(changes, axis=0), np.full(self.steps, len(changes))
         if self.networks:
-            near.append(self.networks.predict(x))
+            total[:, :_NEAR_DAYS] += self.networks.predict(x)
+            weight[:_NEAR_DAYS] += 1
         if self.thresholds:
             moves = self.thresholds.predict(x, regime_shares(origins.columns))
-            far += _THRESHOLD_VOTES * [moves[:, _NEAR_DAYS:]]
-        change = origins.unit[:, None] * np.hstack([np.mean(near, axis=0), np.mean(far, axis=0)])
-        return _baseline(history, origins, self.steps) + change
+            total[:, _NEAR_DAYS:] += _THRESHOLD_WEIGHT * moves[:, _NEAR_DAYS:]
+            weight[_NEAR_DAYS:] += _THRESHOLD_WEIGHT
+        return _baseline(history, origins, self.steps) + origins.unit[:, None] * total / weight
 
     def distances(self, origins: Origins) -> Floats:
-        """From the median, by origin, quantile and horizon."""
+        """Each quantile less the median, by origin, quantile and horizon."""
         x = self.scaler(origins.columns)
         standard = np.concatenate([spread(x) for spread in self.spreads], axis=2)
         return origins.unit[:, None, None] * standard

@@ -21,11 +21,12 @@ from caudal.models.ensemble.panel import (
     realised,
     stamps,
 )
-from caudal.models.ensemble.weights import Blend, combine, shares, stack
+from caudal.models.ensemble.stacking import Blend, combine, shares, stack
 from caudal.models.registry import HEADLINE
 from caudal.models.results import QUANTILES
 
 _LAST_HORIZON = 30
+"""The horizon of each member's second starting weight."""
 _LEAST_WIDTH = 0.05
 """Of the band's mean width, so that a row with next to no spread cannot decide the weights."""
 

@@ -11,9 +11,11 @@ from caudal.models.ensemble.panel import LEVELS
 _PROBABILITIES = np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1])
 """What each level stands for, which makes the pinball loss approximate the CRPS."""
 _SMOOTHING = 0.05
+"""The loss is rounded within this share of a typical error, so that it has a gradient."""
 _GAIN_STEP = 0.05
 """A change of this much in the gain is penalised like a change of 1 in a log weight."""
 _FURTHEST = 10
+"""The most that a log weight may move, which keeps its exponential finite."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,13 @@ class Blend:
 
 
 def shares(weights: Floats, present: Flags) -> Floats:
-    """By model and row. An absent model's weight goes to the others in proportion."""
+    """Weights by model and row. An absent model's goes to the others in proportion."""
     held = weights * present
     return held / held.sum(axis=0)
 
 
 def combine(parts: Floats, quantiles: Floats) -> Floats:
+    """The weighted mean of the models' quantiles, by row and level."""
     return np.einsum("mr,mrq->rq", parts, quantiles)
 
 
