@@ -9,7 +9,10 @@ from cli.output import show_progress, warn
 
 
 def run_flow(home: Home, name: str, **parameters: Any) -> list[str]:
-    """Run `flows.<name>.<name>`. Returns what failed in a partly failed run; worse raises."""
+    """Run the flow `flows.<name>.<name>`, and return the problems of a run that partly failed.
+
+    A run that fails outright raises its error.
+    """
     from caudal.settings import load_settings
     from flows.server import prefect_api
     from warehouse.lock import writer_lock
@@ -31,5 +34,6 @@ def run_flow(home: Home, name: str, **parameters: Any) -> list[str]:
 
 
 def fail_if_any(problems: list[str]) -> None:
+    """End the command with status 1 if its run had problems, and list them."""
     if problems:
         raise CaudalError("The run partly failed:\n" + "\n".join(f"- {line}" for line in problems))

@@ -20,13 +20,22 @@ from caudal.forecasting.runner import PlannedJob, plan
 from caudal.markets import market_of
 from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_leaderboard
-from tasks.backtest import Block, Result, roll_block, roll_block_on_record, score_backtest, store
+from tasks.backtest import (
+    Block,
+    RolledBlock,
+    roll_block,
+    roll_block_on_record,
+    score_backtest,
+    store_rolled,
+)
 from tasks.fitting import dataset_for
 from warehouse.backtests import finished_signatures, shortfalls
 from warehouse.reading import require_series
 from warehouse.writer import Writer
 
 logger = logging.getLogger(__name__)
+
+_DEFAULT_YEARS = 3
 
 
 @flow(name="backtest", flow_run_name="backtest {series}")
@@ -47,7 +56,7 @@ def backtest(
         end = end or dataset[series].last_day or date.max
         # A start that moves once a year lets a weekly run keep its finished blocks.
         setting = Backtest(
-            series, market, start or date(end.year - 3, 1, 1), end, horizon, refit_days
+            series, market, start or date(end.year - _DEFAULT_YEARS, 1, 1), end, horizon, refit_days
         )
         _roll_all(writer, setting, steps, dataset, scheduler)
         score_backtest(writer, setting, dataset)
@@ -101,20 +110,20 @@ def _roll_all(
         # A local block waits as a pickled copy of its data, so only a few wait at a time.
         ahead = len(parallel) if scheduler else 2 * _cores()
         for block, result in _rolled(runner, parallel, ahead):
-            store(writer, block, result)
+            store_rolled(writer, block, result)
             done += 1
             logger.info("[%d/%d] %s", done, total, block)
     for count, block in enumerate(in_order, done + 1):
-        store(writer, block, roll_block_on_record(writer, block))
+        store_rolled(writer, block, roll_block_on_record(writer, block))
         logger.info("[%d/%d] %s", count, total, block)
 
 
 def _rolled(
     runner: TaskRunner[Any], blocks: list[Block], ahead: int
-) -> Iterator[tuple[Block, Result]]:
+) -> Iterator[tuple[Block, RolledBlock]]:
     """As they finish, with at most `ahead` submitted at once."""
     waiting = iter(blocks)
-    pending: dict[PrefectFuture[Result], Block] = {}
+    pending: dict[PrefectFuture[RolledBlock], Block] = {}
     while True:
         for block in islice(waiting, ahead - len(pending)):
             pending[runner.submit(roll_block, {"block": block})] = block

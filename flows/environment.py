@@ -16,7 +16,7 @@ LOGGERS = ("flows", "tasks", "warehouse", "caudal")
 
 
 def prefect_environment(home: Home, api_url: str) -> dict[str, str]:
-    """A Prefect of the home's own, whatever profile or server the user has for other work."""
+    """Variables that give the home a Prefect of its own, apart from any that the user has."""
     home.prefect.mkdir(parents=True, exist_ok=True)
     loopback = filter(None, [os.environ.get("NO_PROXY") or os.environ.get("no_proxy"), "127.0.0.1"])
     return (

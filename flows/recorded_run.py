@@ -16,6 +16,7 @@ from warehouse.writer import Writer, writing
 def recorded_run(
     flow: str, market: str | None, as_of: date | None = None
 ) -> AbstractContextManager[Writer]:
+    """The writer of a flow run, in the current home, with Prefect's id of the run recorded."""
     for name in LOGGERS:
         logging.getLogger(name).setLevel(logging.INFO)
     home = Home.current()
@@ -25,7 +26,7 @@ def recorded_run(
 
 
 def final_state(writer: Writer) -> State:
-    """A partial failure is a failure to Prefect's automations, with a name of its own."""
+    """The flow's last state. A partial failure is a failure to Prefect, named `PartlyFailed`."""
     if writer.problems:
         return Failed(name="PartlyFailed", message="\n".join(writer.problems))
     return Completed()

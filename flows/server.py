@@ -19,12 +19,13 @@ _START_SECONDS = 300
 
 
 def up_lock(home: Home) -> FileLock:
-    """Held by `caudal up` while it lives. The address of its API is in `api_url` beside it."""
+    """The lock that `caudal up` holds while it runs. Its API's address is in `api_url`."""
     home.prefect.mkdir(parents=True, exist_ok=True)
     return FileLock(home.prefect / "up.lock")
 
 
 def running_api(home: Home) -> str | None:
+    """The address of the API that `caudal up` serves for this home, if it is up."""
     with suppress(Timeout), up_lock(home).acquire(timeout=0):
         return None
     with suppress(OSError):
@@ -34,6 +35,7 @@ def running_api(home: Home) -> str | None:
 
 
 def is_healthy(api_url: str) -> bool:
+    """Whether a Prefect API answers its health check."""
     try:
         return httpx.get(f"{api_url}/health", timeout=20, trust_env=False).is_success
     except httpx.TransportError:
@@ -41,6 +43,7 @@ def is_healthy(api_url: str) -> bool:
 
 
 def wait_until(ready: Callable[[], bool], process: subprocess.Popen[bytes], failure: str) -> None:
+    """Wait for a process to be ready. Raises `failure` if it ends first, or takes too long."""
     deadline = time.monotonic() + _START_SECONDS
     while not ready():
         if process.poll() is not None or time.monotonic() > deadline:
@@ -50,7 +53,10 @@ def wait_until(ready: Callable[[], bool], process: subprocess.Popen[bytes], fail
 
 @contextmanager
 def prefect_api(home: Home) -> Iterator[Callable[[], None]]:
-    """Point Prefect at a server. Yields a wait for it, so that imports can go on meanwhile."""
+    """Point Prefect at the running server, or at a temporary one.
+
+    Yields a function that waits for the server, so that the caller can import while it starts.
+    """
     # The command tells the user what happens. Prefect's own log goes to the UI.
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
     if url := running_api(home):

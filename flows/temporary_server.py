@@ -13,6 +13,7 @@ from prefect.server.api.server import create_app
 
 
 def serve(listener: socket.socket) -> None:
+    """Serve Prefect's API on a bound socket, until standard input closes."""
     config = uvicorn.Config(
         create_app(ephemeral=True), log_level="warning", timeout_graceful_shutdown=2
     )

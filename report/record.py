@@ -16,6 +16,7 @@ _FEWEST_LIVE = 20
 
 
 def section(tables: Tables, t: Language) -> Section:
+    """The track record: the headline's scores, and its recent forecasts against the price."""
     title = t("Track record")
     model = next(iter(tables.forecast["model"]), HEADLINE)
     scores = tables.frame(
@@ -41,6 +42,7 @@ def section(tables: Tables, t: Language) -> Section:
 
 
 def leaderboard(tables: Tables, t: Language) -> Section:
+    """The backtest's ranking of the models, as a chart and a table for each horizon."""
     title = t("Leaderboard")
     rows = tables.frame("FROM leaderboard WHERE series_id = ?", tables.market.price)
     if rows.empty:

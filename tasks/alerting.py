@@ -14,8 +14,11 @@ from warehouse.freshness import Freshness
 from warehouse.writer import Writer
 
 LARGE_REVISION = 0.1
+"""The share of a day's mean by which a revision must change it to be told."""
 SKILL_WINDOW_DAYS = 60
+"""Long enough that one missed spike does not decide the comparison with naive."""
 DECAYED_RELATIVE_MAE = 1.1
+"""A spell of decay begins above this and ends at 1, so that a ratio near 1 does not flap."""
 
 # Imports tell the user on screen. Earlier runs are included, in case one was killed.
 _UNATTENDED_LOADS = "loads JOIN runs USING (run_id) WHERE flow IN ('daily', 'backfill')"
@@ -87,6 +90,7 @@ FROM rolling GROUP BY series_id HAVING arg_max(ratio, origin) > {DECAYED_RELATIV
 
 
 def find_alerts(writer: Writer, price: str, origin: date, series: Sequence[Freshness]) -> None:
+    """Raise alerts for stale data, rejected rows, large revisions, failed fits and lost skill."""
     stale = [
         {
             "kind": "stale_data",

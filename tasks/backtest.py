@@ -21,7 +21,11 @@ from warehouse.writer import Writer
 
 
 class Block:
-    """Some jobs over some origins, with only the data known at the last of them."""
+    """A backtest's unit of work: some jobs, over consecutive origins.
+
+    It carries only the data known at its last origin. Its `signature` hashes that data, the
+    options, the code and the blocks that it comes `after`, so that a finished block is recognised.
+    """
 
     def __init__(
         self,
@@ -53,8 +57,11 @@ class Block:
         return digest.hexdigest()[:16]
 
 
-class Result:
-    """Not a dataclass or a list, which Prefect would search for futures, field by field."""
+class RolledBlock:
+    """The refits and forecasts of a block's jobs.
+
+    It is no dataclass or list, since Prefect would search those for futures, field by field.
+    """
 
     def __init__(self, parts: list[Rolled]) -> None:
         self.parts = parts
@@ -66,19 +73,20 @@ def _code_hash() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-def _roll(block: Block, record: Record | None = None) -> Result:
+def _roll(block: Block, record: Record | None = None) -> RolledBlock:
     with threadpool_limits(1):
-        return Result(roll(block.backtest, block.steps, block.dataset, block.origins, record))
+        return RolledBlock(roll(block.backtest, block.steps, block.dataset, block.origins, record))
 
 
 @task(name="roll", task_run_name="roll {block}", cache_policy=NO_CACHE, persist_result=False)
-def roll_block(block: Block) -> Result:
+def roll_block(block: Block) -> RolledBlock:
+    """Roll a block whose models read no past forecasts. Any worker can do it."""
     return _roll(block)
 
 
 @task(name="roll", task_run_name="roll {block}", cache_policy=NO_CACHE, persist_result=False)
-def roll_block_on_record(writer: Writer, block: Block) -> Result:
-    """The record is this backtest's own: what lies before its start is not read."""
+def roll_block_on_record(writer: Writer, block: Block) -> RolledBlock:
+    """Roll a block whose model learns from past forecasts: those since the backtest's start."""
     (step,) = block.steps
     first = max(block.backtest.start, block.origins[0] - timedelta(days=step.model.record_days))
     rows = read_forecasts(
@@ -89,16 +97,18 @@ def roll_block_on_record(writer: Writer, block: Block) -> Result:
     return _roll(block, as_record(rows[own_past | members]))
 
 
-def store(writer: Writer, block: Block, result: Result) -> None:
+def store_rolled(writer: Writer, block: Block, rolled: RolledBlock) -> None:
+    """Store a block's forecasts, and mark it finished."""
     series_id = block.backtest.series_id
     timezone = block.dataset[series_id].spec.timezone
-    store_block(writer, series_id, timezone, block.origins, block.signature, result.parts)
+    store_block(writer, series_id, timezone, block.origins, block.signature, rolled.parts)
 
 
 @task(
     name="score", task_run_name="score the backtest of {backtest.series_id}", cache_policy=NO_CACHE
 )
 def score_backtest(writer: Writer, backtest: Backtest, dataset: Dataset) -> None:
+    """Score the backtest's forecasts against the observed values."""
     enso = dataset.get(backtest.market.roles.get("enso", ""))
     data = dataset[backtest.series_id]
     score_forecasts(writer, data, enso, "backtest", backtest.start, backtest.end)

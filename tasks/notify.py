@@ -19,12 +19,13 @@ logger = logging.getLogger(__name__)
 
 @task(name="alert", task_run_name="look for alerts", cache_policy=NO_CACHE)
 def alert(writer: Writer, market: Market, origin: date, today: date) -> None:
+    """Raise the alerts that a market's daily run has cause for."""
     find_alerts(writer, market.price, origin, read_freshness(writer.connection, market, today))
 
 
 @task(name="deliver", task_run_name="deliver alerts to {block}", cache_policy=NO_CACHE)
 def deliver(writer: Writer, block: str) -> None:
-    """One message for all that are undelivered. If it fails, the next run tries again."""
+    """Send all undelivered alerts in one message. If that fails, the next run tries again."""
     pending = "delivered_at IS NULL"
     query = f"SELECT severity, message FROM alerts WHERE {pending} ORDER BY alert_id"
     alerts = writer.execute(query).fetchall()

@@ -18,7 +18,7 @@ FROM (
 
 
 def raise_alerts(writer: Writer, alerts: pd.DataFrame) -> None:
-    """`alerts` has kind, series_id, key, severity and message."""
+    """Store the alerts that are new. `alerts` has kind, series_id, key, severity and message."""
     if len(alerts):
         first_id = writer.next_id("alerts", "alert_id")
         with writer.staged(alerts):

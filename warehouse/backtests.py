@@ -23,7 +23,10 @@ FROM current WHERE status IN ('failed', 'skipped') GROUP BY status
 
 
 def shortfalls(writer: Writer, backtest: Backtest, jobs: Sequence[Job]) -> list[tuple[str, str]]:
-    """The status and an account of refits that gave no forecast, in this run or one it resumes."""
+    """Describe the refits in a backtest's span that gave no forecast, as (status, text).
+
+    Those of an earlier run that this one resumed count too.
+    """
     return [
         (status, f"{job.model}: {count} refit(s) {status}, the first at {origin}: {message}")
         for job in jobs
@@ -35,6 +38,7 @@ def shortfalls(writer: Writer, backtest: Backtest, jobs: Sequence[Job]) -> list[
 
 
 def finished_signatures(writer: Writer, series_id: str) -> set[tuple[str, str]]:
+    """The model and signature of every stored block of a series."""
     query = "SELECT model, signature FROM backtest_blocks WHERE series_id = ?"
     return set(writer.execute(query, series_id).fetchall())
 
@@ -47,7 +51,10 @@ def store_block(
     signature: str,
     parts: Sequence[Rolled],
 ) -> None:
-    """Replace these origins' forecasts. Of jobs on other series, only the refits are kept."""
+    """Store a rolled block in one transaction, in place of earlier forecasts from its origins.
+
+    Of jobs on other series, which ran only as inputs, just the refits are stored.
+    """
     first, last = origins[0], origins[-1]
     with writer.transaction():
         for part in parts:

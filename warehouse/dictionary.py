@@ -22,6 +22,7 @@ WHERE table_name = ? AND NOT internal ORDER BY column_index
 
 
 def dictionary() -> str:
+    """The data dictionary, as a Markdown page."""
     with duckdb.connect() as connection:
         migrate(connection)
         relations = connection.execute(_RELATIONS).fetchall()

@@ -1,24 +1,24 @@
 """Write tables and views to files."""
 
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from caudal.errors import CaudalError, UsageError
+from warehouse.drafts import replacing
 from warehouse.queries import select, write_csv
 
 _EXCEL_ROWS = 1_048_575
 
 
 def table_names(connection: DuckDBPyConnection) -> list[str]:
+    """The names of the warehouse's tables and views."""
     return [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
 
 
 def export_table(connection: DuckDBPyConnection, table: str, path: Path) -> int:
-    """The format is the path's suffix. The file appears whole or not at all. Returns its rows."""
+    """Write a table in the format of the path's suffix, and return its number of rows."""
     if table not in table_names(connection):
         raise UsageError(
             f"Unknown table {table}. Choose from: {', '.join(table_names(connection))}"
@@ -29,18 +29,6 @@ def export_table(connection: DuckDBPyConnection, table: str, path: Path) -> int:
     with replacing(path) as draft:
         _WRITERS[path.suffix](connection, table, draft)
     return count
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which takes the path's place only if the writing succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _parquet(connection: DuckDBPyConnection, table: str, path: Path) -> None:

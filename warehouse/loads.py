@@ -26,7 +26,7 @@ SELECT $1 AS series_id, $2 AS source, $3 AS load_id, * FROM (
 
 @dataclass(frozen=True)
 class Load:
-    """One row of `loads`, as told to the user."""
+    """One series read from one file or reply: a row of `loads`, as it is told to the user."""
 
     series_id: str
     location: str
@@ -47,6 +47,10 @@ def record_load(
     refusal: str | None,
     gaps: tuple[str, ...],
 ) -> Load:
+    """Store a validated batch, with its row of `loads`. Call it within a transaction.
+
+    A batch with a `refusal`, or one that conflicts with its stored series, changes no value.
+    """
     spec, load_id = batch.series, writer.next_id("loads", "load_id")
     simulated = payload.source == "simulated"
     refusal = refusal or _conflict(writer, spec, simulated=simulated)

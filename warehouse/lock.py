@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def writer_lock(home: Home, purpose: str, wait_seconds: float) -> Iterator[None]:
-    """The process that holds it may take it again."""
+    """Hold the home's writer lock, waiting for it if need be. The holder may take it again."""
     home.private.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home.private / "writer.lock", is_singleton=True, thread_local=False)
     try:

@@ -10,8 +10,10 @@ from caudal.sources.batch import version_rank
 from caudal.sources.rows import day_starts
 from warehouse.writer import Writer, utc_now
 
-# The best incoming row of each interval, beside the stored one. A version wins over any that is
-# not later. A value without one wins by being newer, and only a first settlement yields to it.
+# The incoming row of each interval that has the latest settlement version, beside the stored row.
+# A row with a version replaces the stored one, unless a later version has been seen. A row without
+# one always replaces it. TX1, the first version, does not replace a value that has no version,
+# since services that give none serve the newest.
 _CONTEST = """
 CREATE OR REPLACE TEMP TABLE contest AS
 WITH best AS (
@@ -98,7 +100,7 @@ ORDER BY share DESC NULLS LAST, day LIMIT 1
 
 @dataclass(frozen=True)
 class Merged:
-    """What a batch did. The fields are columns of `loads`."""
+    """What a batch changed in `observations`. The fields are columns of `loads`."""
 
     first_day: date | None = None
     last_day: date | None = None
@@ -113,6 +115,7 @@ class Merged:
 def merge(
     writer: Writer, spec: SeriesSpec, rows: pd.DataFrame, source: str, load_id: int
 ) -> Merged:
+    """Add accepted rows to the history, and make each the current value unless it is outranked."""
     if rows.empty:
         return Merged()
     span = (spec.series_id, rows["start_utc"].min(), rows["start_utc"].max())

@@ -18,7 +18,7 @@ _FORMULA_LEADS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def select(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[list[str], Rows]:
-    """Column names, and rows that stream."""
+    """Run one query that only reads. Returns its column names, and its rows as a stream."""
     try:
         statements = connection.extract_statements(query)
         if len(statements) != 1 or statements[0].type not in _READING:
@@ -30,13 +30,14 @@ def select(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[list[str]
 
 
 def write_csv(file: TextIO, columns: Sequence[str], rows: Rows) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_as_text, columns))
     writer.writerows(map(_as_text, row) for row in rows)
 
 
 def write_json(file: TextIO, columns: Sequence[str], rows: Rows) -> None:
+    """Write rows as a JSON array of objects, with null for a number that is not finite."""
     if len(set(columns)) < len(columns):
         raise UsageError("Two columns have the same name, and JSON would keep one. Name them apart")
     lead = "["

@@ -12,6 +12,7 @@ WHERE flow = 'daily' AND market = ? AND status = 'completed' AND as_of IS NULL A
 
 
 def completed_since(home: Home, market: str, moment: datetime) -> bool:
+    """Whether a live daily run of the market began at or after this moment, and completed."""
     if not home.snapshot.exists():
         return False
     with open_snapshot(home) as connection:

@@ -1,7 +1,8 @@
 """Bring a database up to this release: numbered migrations, then the views, then the comments.
 
 Each table is declared once, in SQL. The comment above a CREATE and the one that ends a column's
-line become its COMMENT, from which the data dictionary is generated.
+line become its COMMENT, from which the data dictionary is generated. A later migration comments a
+column that it adds in the same way, and rewords an old comment with a one-line COMMENT ON.
 """
 
 import hashlib
@@ -18,6 +19,8 @@ _FOLDER = Path(__file__).parent
 _CREATE = re.compile(r"((?:^-- .*\n)+)CREATE (TABLE|VIEW) (\w+)", re.MULTILINE)
 _TABLE_COLUMN = re.compile(r"^ +\"?(\w+)\"? [A-Z].*?  -- (.+)$", re.MULTILINE)
 _VIEW_COLUMN = re.compile(r"(\w+)\"?,?  -- (.+)$", re.MULTILINE)
+_ADDED_COLUMN = re.compile(r'^ALTER TABLE (\w+) ADD COLUMN "?(\w+).*;  -- (.+)$', re.MULTILINE)
+_REWORDED = re.compile(r"^COMMENT ON .+;$", re.MULTILINE)
 
 _BOOKKEEPING = """
 -- One row per migration applied. The highest version is the warehouse's format.
@@ -30,7 +33,7 @@ CREATE TABLE migrations (
 
 
 def migrate(connection: DuckDBPyConnection) -> None:
-    """All or nothing: a failure or a kill leaves the database as it was."""
+    """Apply pending migrations, and rewrite the views and comments, in one transaction."""
     migrations = {int(path.name[:3]): path for path in sorted(_FOLDER.glob("migrations/*.sql"))}
     views = {path.stem: path.read_text("utf-8") for path in sorted(_FOLDER.glob("views/*.sql"))}
     tables = {version: path.read_text("utf-8") for version, path in migrations.items()}
@@ -84,12 +87,16 @@ def _comment(connection: DuckDBPyConnection, scripts: list[str]) -> None:
             connection.execute(f"COMMENT ON {kind} {name} IS {_literal(text)}")
             declared[name] = dict((_VIEW_COLUMN if kind == "VIEW" else _TABLE_COLUMN).findall(body))
             reads[name] = _relations_read(body)
+        for name, column, about in _ADDED_COLUMN.findall(script):
+            declared[name][column] = about
     columns = "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
     for table, column in connection.sql(columns).fetchall():
         if table in declared:
             places = (declared.get(name, {}) for name in (table, *reads[table], *declared))
             if about := next((place[column] for place in places if column in place), None):
                 connection.execute(f'COMMENT ON COLUMN {table}."{column}" IS {_literal(about)}')
+    for statement in _REWORDED.findall("\n".join(scripts)):
+        connection.execute(statement)
 
 
 def _literal(text: str) -> str:

@@ -1,6 +1,5 @@
 """The published copy of the warehouse, which is all that readers ever open."""
 
-import os
 import shutil
 from pathlib import Path
 
@@ -8,11 +7,13 @@ import duckdb
 
 from caudal.errors import CaudalError
 from caudal.home import Home
+from warehouse.drafts import replacing
 
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
 def open_snapshot(home: Home) -> duckdb.DuckDBPyConnection:
+    """A read-only connection to the published warehouse."""
     if not home.snapshot.exists():
         raise CaudalError(
             f"There is no warehouse in {home.root} yet. Start with `caudal run` or `caudal import`"
@@ -26,30 +27,17 @@ def open_snapshot(home: Home) -> duckdb.DuckDBPyConnection:
 
 def publish(database: Path, home: Home) -> None:
     """Replace the snapshot with a copy of a closed database, in one step."""
-    # A log left by someone who wrote to the old snapshot would stop the new one from opening.
-    stray_log = home.snapshot.with_name(home.snapshot.name + ".wal")
-    copy_atomically(database, home.snapshot, home.private / "publishing", remove_first=stray_log)
+    with replacing(home.snapshot, home.private / "publishing") as draft:
+        shutil.copyfile(database, draft)
+        # A log left by someone who wrote to the old snapshot would stop the new one from opening.
+        write_ahead_log(home.snapshot).unlink(missing_ok=True)
 
 
-def copy_atomically(source: Path, target: Path, draft: Path, *, remove_first: Path) -> None:
-    try:
-        shutil.copyfile(source, draft)
-        _flush(draft)
-        remove_first.unlink(missing_ok=True)
-        draft.replace(target)
-        if os.name == "posix":
-            _flush(target.parent)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+def write_ahead_log(database: Path) -> Path:
+    """The file in which DuckDB keeps commits that are not yet in the database's own."""
+    return database.with_name(f"{database.name}.wal")
 
 
 def is_simulated(connection: duckdb.DuckDBPyConnection) -> bool:
+    """Whether the warehouse holds any made-up series, as the demo's does."""
     return bool(connection.execute("SELECT 1 FROM series WHERE simulated LIMIT 1").fetchall())

@@ -1,5 +1,6 @@
 """The one writer: a private database, published as the snapshot when a run ends."""
 
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime
@@ -13,20 +14,26 @@ import pandas as pd
 from caudal.errors import CaudalError
 from caudal.home import Home
 from caudal.settings import Settings
+from warehouse.drafts import replacing
 from warehouse.lock import writer_lock
 from warehouse.schema import migrate
-from warehouse.snapshot import OFFLINE, copy_atomically, publish
+from warehouse.snapshot import OFFLINE, publish, write_ahead_log
 
 # Every DuckDB 1.x client opens this format.
 _CONFIG: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
 
 
 def utc_now() -> datetime:
+    """The present moment as the warehouse stores it: UTC, with no zone attached."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
 class Writer:
-    """One run's hold on the warehouse. Anything in `problems` makes the run `partial`."""
+    """One run's connection to the private database.
+
+    A step that fails without stopping the run adds its cause to `problems`, and the run then ends
+    as `partial`.
+    """
 
     def __init__(self, home: Home, settings: Settings) -> None:
         self.home = home
@@ -37,9 +44,11 @@ class Writer:
         self.run_id = self.next_id("runs", "run_id")
 
     def execute(self, sql: str, *parameters: Any) -> duckdb.DuckDBPyConnection:
+        """Run one statement with positional parameters."""
         return self.connection.execute(sql, parameters)
 
     def next_id(self, table: str, column: str) -> int:
+        """One more than the column's highest value. This is safe, as there is one writer."""
         return self.execute(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").fetchall()[0][0]
 
     def insert(self, table: str, rows: pd.DataFrame | Sequence[Mapping[str, Any]]) -> None:
@@ -58,6 +67,7 @@ class Writer:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        """Commit all that the block writes, or none of it if it raises."""
         self.connection.begin()
         try:
             yield
@@ -68,6 +78,7 @@ class Writer:
         self.connection.commit()
 
     def finish(self, status: str, message: str | None) -> None:
+        """Record how the run ended, close the database and publish it."""
         self.execute(
             "UPDATE runs SET status = ?, message = ?, finished_at = ? WHERE run_id = ?",
             *(status, message, utc_now(), self.run_id),
@@ -90,14 +101,12 @@ class Writer:
 
     def _create(self) -> None:
         """From the snapshot if there is one, so that it alone restores a warehouse."""
-        draft, log = self._path.with_suffix(".draft"), self._path.with_suffix(".duckdb.wal")
-        if self.home.snapshot.exists():
-            copy_atomically(self.home.snapshot, self._path, draft, remove_first=log)
-        else:
-            draft.unlink(missing_ok=True)
-            log.unlink(missing_ok=True)
-            duckdb.connect(draft, config={**_CONFIG}).close()
-            draft.replace(self._path)
+        write_ahead_log(self._path).unlink(missing_ok=True)
+        with replacing(self._path, self._path.with_suffix(".draft")) as draft:
+            if self.home.snapshot.exists():
+                shutil.copyfile(self.home.snapshot, draft)
+            else:
+                duckdb.connect(draft, config={**_CONFIG}).close()
 
 
 @contextmanager
@@ -135,7 +144,7 @@ def writing(
 
 @contextmanager
 def rehearsing(home: Home, settings: Settings) -> Iterator[Writer]:
-    """A writer on a throwaway copy of the snapshot."""
+    """A writer on a throwaway copy of the snapshot, for a dry run."""
     with TemporaryDirectory(prefix="caudal-") as folder:
         copy = Home(folder)
         copy.private.mkdir()

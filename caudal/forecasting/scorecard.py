@@ -21,6 +21,9 @@ VOLATILITY_BASELINE = "sarfima-garch"
 _LEVELS = np.array(list(QUANTILES.values()))
 _INTERVALS = {50: ("q25", "q75"), 80: ("q10", "q90"), 90: ("q05", "q95"), 98: ("q01", "q99")}
 _TAILS = ("q01", "q05", "q95", "q99")
+_WEEK_DAYS = 7
+# The CRPS is integrated on a grid for each row, so this bounds its memory.
+_ROWS_PER_CHUNK = 20_000
 
 Metrics = dict[str, float]
 
@@ -33,11 +36,15 @@ def scorecard(
     *,
     with_confidence_set: bool,
 ) -> pd.DataFrame:
-    """Both frames hold many models and origins. Targets not yet observed are not scored."""
+    """Score forecasts of a series, in one row per model, step, horizon, ENSO phase and metric.
+
+    `levels` and `volatility` hold the forecasts of many models and origins. A target that has not
+    been observed yet is not scored.
+    """
     observed = _with_level_losses(levels, data)
     rows = [
-        *_score(observed, enso, _level_metrics),
-        *_score(_with_volatility_losses(volatility, data), enso, _volatility_metrics),
+        *_score_rows(observed, enso, _level_metrics),
+        *_score_rows(_with_volatility_losses(volatility, data), enso, _volatility_metrics),
         *(_confidence_sets(observed) if with_confidence_set else ()),
     ]
     scores = pd.DataFrame(rows)
@@ -59,12 +66,12 @@ def _with_level_losses(levels: pd.DataFrame, data: SeriesData) -> pd.DataFrame:
     rows["error"] = (rows["actual"] - rows["median"]).abs()
     actual, quantiles = rows["actual"].to_numpy(), rows[list(QUANTILES)].to_numpy()
     rows["pinball"] = pinball(actual, quantiles, _LEVELS)
-    chunks = np.array_split(np.arange(len(rows)), 1 + len(rows) // 20_000)
+    chunks = np.array_split(np.arange(len(rows)), 1 + len(rows) // _ROWS_PER_CHUNK)
     rows["crps"] = np.concatenate([crps(actual[i], quantiles[i], _LEVELS) for i in chunks])
     rows = _beside_baseline(rows, BASELINE, ["error", "crps"])
-    # Hourly forecasts are set against the same hour of the newest like weekday that was known.
-    week_before = _observed(rows, data, steps_back=168)
-    hourly = (rows["step"] == "hour") & (rows["horizon"] <= 7)
+    # An hour's baseline is the same hour a week before, as long as that was known at the origin.
+    week_before = _observed(rows, data, steps_back=24 * _WEEK_DAYS)
+    hourly = (rows["step"] == "hour") & (rows["horizon"] <= _WEEK_DAYS)
     rows["baseline_error"] = rows["baseline_error"].mask(
         hourly, (rows["actual"] - week_before).abs()
     )
@@ -94,7 +101,7 @@ def _beside_baseline(
     return rows.merge(renamed, on=keys, how="left")
 
 
-def _score(
+def _score_rows(
     rows: pd.DataFrame, enso: SeriesData | None, metrics: Callable[[dict[str, Any], int], Metrics]
 ) -> Iterator[dict[str, Any]]:
     columns = {name: rows[name].to_numpy() for name in rows.select_dtypes(["number", "datetime"])}
