@@ -24,6 +24,8 @@ _BYTES_PER_LOAD = 20_000_000
 
 @dataclass
 class Imported:
+    """What became of one file: its loads, what was understood of it, and what failed."""
+
     path: Path
     payload: Payload | None = None
     loads: list[Load] = field(default_factory=list)
@@ -34,6 +36,7 @@ class Imported:
 def import_paths(
     home: Home, files: Sequence[Path], hints: Hints, *, dry_run: bool
 ) -> Iterator[Imported]:
+    """Read, validate and store each file. A dry run stores into a throwaway copy."""
     settings = load_settings(home)
     with rehearsing(home, settings) if dry_run else writing(home, settings, "import") as writer:
         held: list[Imported] = []

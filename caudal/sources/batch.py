@@ -1,7 +1,7 @@
 """What every source returns, from a service or a file: payloads holding batches of rows."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -33,6 +33,10 @@ class Batch:
     notes: tuple[str, ...] = ()
     credit: str = ""
 
+    def noting(self, *notes: str) -> "Batch":
+        """A copy with these notes added."""
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
 
 @dataclass(frozen=True)
 class Payload:
@@ -49,6 +53,7 @@ class Payload:
 
     @cached_property
     def sha256(self) -> str:
+        """The hash under which the content is kept."""
         return hashlib.sha256(self.content).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""A reading of a table made into a batch: its series, its unit and its place in time."""
+"""Turn one reading of a table into a batch, with its series, unit and times settled."""
 
 from dataclasses import replace
 
@@ -8,37 +8,40 @@ import pandas as pd
 from caudal.catalog import SeriesSpec, Step
 from caudal.errors import InputError
 from caudal.sources.batch import ROW_COLUMNS, Batch
-from caudal.sources.files import clock, identity
-from caudal.sources.files.axis import Axis, carried_days
+from caudal.sources.files import intervals, target_series
 from caudal.sources.files.hints import Hints
+from caudal.sources.files.labels import counted, quoted
 from caudal.sources.files.layout import Layout, Reading
+from caudal.sources.files.national_totals import daily_totals
 from caudal.sources.files.table import Table
-from caudal.sources.files.totals import daily_totals
+from caudal.sources.files.time_axis import TimeAxis, carried_days
 from caudal.sources.files.values import Values, read_values
-from caudal.sources.files.words import counted, quoted
 from caudal.sources.rows import day_rows, instant_rows, month_rows
 
 
 def assemble(
-    table: Table, axis: Axis, layout: Layout, reading: Reading, series_id: str, hints: Hints
+    table: Table, axis: TimeAxis, layout: Layout, reading: Reading, series_id: str, hints: Hints
 ) -> Batch:
+    """Build the batch of one series, converted to the series' unit and placed in UTC."""
     if reading.parts is not None:
         axis = replace(axis, stamps=replace(axis.stamps, days=carried_days(table, axis)))
     if np.isnat(axis.stamps.days).all():
         raise InputError(f"No date can be read in column {quoted(table.name(axis.columns[0]))}")
     values = read_values(table, axis, reading, hints.decimal)
-    unit = identity.file_unit(values.unit, reading.unit, hints.unit)
-    spec = identity.existing(series_id, hints)
-    step = clock.find_step(axis, spec.step if spec else None)
+    unit = target_series.file_unit(values.unit, reading.unit, hints.unit)
+    spec = target_series.existing(series_id, hints)
+    step = intervals.find_step(axis, spec.step if spec else None)
     notes = [_what_was_read(table, reading), *reading.notes, *axis.stamps.notes, *values.notes]
     power = 0
     if spec is None:
         timezone = _new_timezone(series_id, step, axis, layout, hints)
-        spec = identity.new_series(series_id, unit or identity.UNKNOWN_UNIT, timezone, step)
+        spec = target_series.new_series(
+            series_id, unit or target_series.UNKNOWN_UNIT, timezone, step
+        )
         notes.append(f"New series, with unit {spec.unit} and time zone {timezone}")
     else:
-        identity.check_step(spec, step)
-        power, note = identity.conversion(spec, unit, values.numbers)
+        target_series.check_step(spec, step)
+        power, note = target_series.conversion(spec, unit, values.numbers)
         notes.append(note)
 
     rows, placing = _placed(axis, values, spec, layout, hints)
@@ -62,8 +65,8 @@ def _what_was_read(table: Table, reading: Reading) -> str:
     return f"Read {columns}" + (f" of sheet {quoted(table.grid.sheet)}" if table.grid.sheet else "")
 
 
-def _new_timezone(series_id: str, step: Step, axis: Axis, layout: Layout, hints: Hints) -> str:
-    home = identity.home_timezone(series_id)
+def _new_timezone(series_id: str, step: Step, axis: TimeAxis, layout: Layout, hints: Hints) -> str:
+    home = target_series.home_timezone(series_id)
     if timezone := hints.timezone or layout.timezone or home or axis.timezone:
         return timezone
     if step != "intraday" or (axis.stamps.offsets[~np.isnat(axis.stamps.days)] == 0).all():
@@ -74,11 +77,11 @@ def _new_timezone(series_id: str, step: Step, axis: Axis, layout: Layout, hints:
     )
 
 
-def _clock_zone(axis: Axis, spec: SeriesSpec, layout: Layout, hints: Hints) -> str:
+def _clock_zone(axis: TimeAxis, spec: SeriesSpec, layout: Layout, hints: Hints) -> str:
     """The zone that the file's times are told in."""
     if axis.timezone:
         return axis.timezone
-    if layout.timezone and hints.timezone and identity.reserved(spec.series_id):
+    if layout.timezone and hints.timezone and target_series.reserved(spec.series_id):
         year = pd.date_range("2020-01-01", "2020-12-31")
         if (year.tz_localize(layout.timezone) != year.tz_localize(hints.timezone)).any():
             raise InputError(
@@ -89,7 +92,7 @@ def _clock_zone(axis: Axis, spec: SeriesSpec, layout: Layout, hints: Hints) -> s
 
 
 def _placed(
-    axis: Axis, values: Values, spec: SeriesSpec, layout: Layout, hints: Hints
+    axis: TimeAxis, values: Values, spec: SeriesSpec, layout: Layout, hints: Hints
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row per value, with a `blank` column besides a batch's."""
     zone = _clock_zone(axis, spec, layout, hints)
@@ -97,13 +100,13 @@ def _placed(
     problems = np.where(undated, "the date or time cannot be read", values.problems)
     columns = {"version": values.versions, "received": values.received}
     if spec.step != "intraday":
-        days = clock.local_days(axis.stamps, zone, spec.timezone).astype("M8[us]")
+        days = intervals.local_days(axis.stamps, zone, spec.timezone).astype("M8[us]")
         build = day_rows if spec.step == "day" else month_rows
         rows = build(days, values.numbers, spec.timezone, problem=problems, **columns)
         return rows.assign(blank=values.blank), []
 
-    found = clock.intervals(axis, zone, ~values.blank, values.versions)
-    phantom = (found.problems == clock.NO_SUCH_TIME) & ~values.blank
+    found = intervals.place_intervals(axis, zone, ~values.blank, values.versions)
+    phantom = (found.problems == intervals.NO_SUCH_TIME) & ~values.blank
     if phantom.any() and not (axis.timezone or hints.timezone or layout.timezone):
         raise InputError(
             f"There is a value at a time that {zone} skipped in spring "
@@ -116,7 +119,9 @@ def _placed(
     has_offsets = not np.isnan(axis.stamps.offsets[~undated]).any()
     notes = [] if has_offsets else [f"Times are those of {zone}"]
     # A table with a cell for every hour of the clock leaves blank those that a day did not have.
-    unused = values.blank & np.isin(found.problems, [clock.NO_SUCH_TIME, clock.NO_SUCH_HOUR])
+    unused = values.blank & np.isin(
+        found.problems, [intervals.NO_SUCH_TIME, intervals.NO_SUCH_HOUR]
+    )
     return rows[~unused], [*notes, *found.notes]
 
 

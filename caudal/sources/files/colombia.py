@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 
 from caudal.catalog import BOGOTA
-from caudal.sources.files.axis import hour_labels
+from caudal.sources.files.labels import fold, quoted
 from caudal.sources.files.layout import Layout, Reading
 from caudal.sources.files.numbers import is_number
 from caudal.sources.files.table import Table
-from caudal.sources.files.words import fold, quoted
+from caudal.sources.files.time_axis import hour_labels
 
 _PRICE = r"precio (?:de |en )?bolsa nacional"
 _AFTER_TITLE = r"(?: (?:cop|valor|kwh|horario|diario|historico|rdl?|\d+))*"
@@ -43,7 +43,7 @@ _FRAME_NAMES = {
 
 
 def xm_prices(table: Table, name: str) -> Layout | None:
-    """Days down and hours across, or one value a day. Only the title says which price."""
+    """Recognise XM's price workbooks, by hour or by day. Only the title says which price."""
     hours = tuple(hour_labels(table))
     value = table.find(r"valor(?: cop)?(?: kwh)?")
     if table.find("fecha") is None or not (hours or value is not None):
@@ -62,7 +62,7 @@ def xm_prices(table: Table, name: str) -> Layout | None:
 
 
 def xm_daily(table: Table, name: str) -> Layout | None:
-    """Columns under XM's own headers: for the whole system, or by river or reservoir."""
+    """Recognise XM's own column headers: for the whole system, or by river or reservoir."""
     part = max(table.matching(_PART), key=lambda c: "region" not in table.labels[c], default=None)
     found = {
         series_id: column
@@ -82,7 +82,7 @@ def xm_daily(table: Table, name: str) -> Layout | None:
 
 
 def pydataxm_frame(table: Table, name: str) -> Layout | None:
-    """The same columns serve every metric, so the file's name is all there is to go on."""
+    """Recognise a frame saved from pydataxm. Only the file's name says which metric it holds."""
     entity, value = table.find("id"), table.find("value")
     columns = tuple(hour_labels(table)) or (() if value is None else (value,))
     if entity is None or table.find("date") is None or not columns:
@@ -101,7 +101,7 @@ def pydataxm_frame(table: Table, name: str) -> Layout | None:
 
 
 def dane_ipp(table: Table, name: str) -> Layout | None:
-    """The producer price index of domestic supply, which electricity contracts are tied to."""
+    """Recognise DANE's producer price index of domestic supply, to which contracts are tied."""
     columns = table.matching(r"(?:(?:ipp|total) )?oferta interna(?: \d+)*(?: total)?")
     columns = [column for column in columns if table.holds(column, is_number)]
     if len(columns) != 1:

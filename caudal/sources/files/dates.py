@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from caudal.errors import InputError
-from caudal.sources.files.spelling import Clock, Day, read_stamp
-from caudal.sources.files.words import as_text, quoted
+from caudal.sources.files.date_formats import Clock, Day, read_stamp
+from caudal.sources.files.labels import as_text, quoted
 
-_FIRST_YEAR, _LAST_YEAR = 1800, 2199
+FIRST_YEAR, LAST_YEAR = 1800, 2199
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)(?:([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)?(?:00)?)?)?")
 
@@ -21,7 +21,11 @@ Stamp = tuple[Day, Clock | None]
 
 @dataclass(frozen=True)
 class Stamps:
-    """`days` is NaT where unreadable. `minutes` and `offsets` are NaN where a cell gives none."""
+    """A column of dates and times as written, before any time zone is applied.
+
+    `days` is NaT where unreadable. `minutes` since midnight and `offsets` from UTC are NaN where
+    a cell gives none.
+    """
 
     days: np.ndarray
     minutes: np.ndarray
@@ -32,7 +36,10 @@ class Stamps:
 
 
 def read_dates(cells: np.ndarray, order: str | None = None, *, coded: bool = False) -> Stamps:
-    """With `coded`, bare numbers are dates too: 20240131, Excel's day count or Unix time."""
+    """Read a column of dates.
+
+    With `coded`, bare numbers are dates too: 20240131, Excel's day count or Unix time.
+    """
     # Equal instants in different zones, or an hour apart in autumn, can compare equal.
     keys = [(c, c.utcoffset()) if isinstance(c, datetime) else c for c in cells.tolist()]
     distinct = dict(zip(keys, cells.tolist(), strict=True))
@@ -59,7 +66,7 @@ def read_dates(cells: np.ndarray, order: str | None = None, *, coded: bool = Fal
 
 def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Days from their parts. NaT where a part is NaN or there is no such day."""
-    valid = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12)
+    valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12)
     valid &= (day >= 1) & (day <= 31) & (year % 1 + month % 1 + day % 1 == 0)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64).astype("M8[M]")
     days = months.astype("M8[D]") + np.where(valid, day - 1, 0).astype(np.int64)
@@ -67,6 +74,7 @@ def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.nd
 
 
 def coded_stamp(cell: Any) -> Stamp | None:
+    """Read a bare number as a date: 20240131, Excel's day count or Unix time."""
     text = as_text(cell)
     if match := _COMPACT.fullmatch(text):
         year, month, day, hour, minute = (int(part or 0) for part in match.groups())

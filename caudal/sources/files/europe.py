@@ -8,9 +8,9 @@ import numpy as np
 
 from caudal.errors import InputError
 from caudal.sources.batch import Batch
+from caudal.sources.files.labels import as_text, counted, fold, listed
 from caudal.sources.files.layout import Layout, Reading
 from caudal.sources.files.table import Table, each
-from caudal.sources.files.words import as_text, counted, fold, listed
 from caudal.sources.zones import zone_by_name
 
 ENTSOE = "ENTSO-E export"
@@ -38,7 +38,7 @@ _BIDDING_ZONE = re.compile(r"BZN\|[\w()-]+", re.IGNORECASE)
 
 
 def smard(table: Table, name: str) -> Layout | None:
-    """A column per zone. Germany has two, as its zone held Austria until September 2018."""
+    """Recognise SMARD's column per zone. Germany has two: until 2018 its zone held Austria."""
     if not table.matching("datum von|datum|start date|date"):
         return None
     readings = tuple(
@@ -54,7 +54,7 @@ def smard(table: Table, name: str) -> Layout | None:
 
 
 def entsoe_export(table: Table, name: str) -> Layout | None:
-    """The Transparency Platform's CSV: the old one may name no zone, the new one has several."""
+    """Recognise ENTSO-E's CSV export. The old one may name no zone; the new one has several."""
     price = table.find(r"day ahead price.*")
     if price is None or not table.labels[table.anchor].startswith("mtu"):
         return None
@@ -73,7 +73,7 @@ def entsoe_export(table: Table, name: str) -> Layout | None:
 
 
 def coupled_only(batch: Batch, table: Table) -> Batch:
-    """Exports with no sequence list EXAA's quarter-hours beside Germany's and Austria's hours."""
+    """Quarantine EXAA's quarter-hours, which exports with no sequence list beside the hours."""
     if batch.series.series_id not in ("de.price", "at.price") or table.matching("sequence"):
         return batch
     rows = batch.rows
@@ -83,7 +83,7 @@ def coupled_only(batch: Batch, table: Table) -> Batch:
 
 
 def tge(table: Table, name: str) -> Layout | None:
-    """Poland's exchange quotes złoty, so its first fixing is a series apart from `pl.price`."""
+    """Recognise Poland's exchange. It quotes złoty, so its fixing stays apart from `pl.price`."""
     column = table.find("fixing i price")
     if column is None:
         return None
@@ -92,7 +92,7 @@ def tge(table: Table, name: str) -> Layout | None:
 
 
 def epftoolbox(table: Table, name: str) -> Layout | None:
-    """The benchmark of Lago, Marcjasz, De Schutter and Weron: its data, and its forecasts."""
+    """Recognise the data and forecasts of Lago, Marcjasz, De Schutter and Weron (2021)."""
     price, real = table.find("prices?"), table.find("real price")
     if price is not None and table.find("ampi?rion load forecast") is not None:
         reading = Reading((price,), "de.price", "EUR/MWh")

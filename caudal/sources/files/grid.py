@@ -1,4 +1,4 @@
-"""The cells of a sheet or text file, before any is understood."""
+"""The raw cells of a sheet or text file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,15 +7,20 @@ from typing import Any
 import numpy as np
 
 from caudal.sources.files import limits
-from caudal.sources.files.words import PADDING
+from caudal.sources.files.labels import PADDING
+
+# How far down a header is looked for, and how many rows are enough to tell a file's layout.
+HEADER_ROWS = 100
+SAMPLE_ROWS = 300
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`cells` holds text, numbers, dates and times, with "" for a blank. No row is all blank.
+    """A rectangle of cells: text, numbers, dates and times, with "" for a blank.
 
-    `lines` numbers the rows as the user sees them, and `widths` counts the cells each came with.
-    `separator` is set for text files, and `timezone` where the format itself records one.
+    Blank rows are left out. `lines` numbers the rows as the user sees them, and `widths` counts the
+    cells that each came with. `separator` is set for text files, and `timezone` where the format
+    itself records one.
     """
 
     cells: np.ndarray
@@ -27,6 +32,7 @@ class Grid:
     ends_mid_line: bool = False
 
     def transposed(self) -> "Grid":
+        """The grid with rows and columns exchanged."""
         height, width = self.cells.shape
         return Grid(
             self.cells.T,
@@ -40,6 +46,7 @@ class Grid:
 def grid_of(
     rows: Sequence[Sequence[Any]], lines: Sequence[int] | None = None, **about: Any
 ) -> Grid:
+    """Build a grid from rows of any length. `about` sets the grid's other fields."""
     widths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
     width = int(widths.max(initial=0))
     limits.check_shape(len(rows), width)

@@ -1,4 +1,4 @@
-"""What a layout makes of a table: which of its cells hold which series."""
+"""A recognised layout: which cells of a table hold which series."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,14 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Reading:
-    """One column of values, or a column per hour. `series_id` is None if the file does not say.
+    """The cells that hold one series: a column of values, or a column per hour.
 
-    `unit` is the layout's own, for where the table states none. `rows` picks out the rows meant,
-    and `problems` gives a reason for each row that must not be used. A `sparse` column is blank
-    outside the dates it applies to. `parts` is the column naming what is summed within a day.
+    series_id  None if the file does not say
+    unit       the publisher's usual unit, for where the table states none
+    rows       a mask of the rows meant. None for all
+    problems   for each row, why it must not be used, or None
+    sparse     whether the column is blank outside the dates that it applies to
+    parts      the column that names the rivers or reservoirs to be summed by day
     """
 
     columns: tuple[int, ...]
@@ -26,7 +29,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Layout:
-    """`timezone` is the clock that the publisher keeps. `unnamed` says why --series is needed."""
+    """A publisher's table format, with a reading for each series in it.
+
+    `timezone` is the clock that the publisher keeps. `unnamed` says why --series is needed.
+    """
 
     name: str
     readings: tuple[Reading, ...]

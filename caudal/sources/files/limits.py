@@ -10,6 +10,7 @@ CELLS = 20_000_000
 
 
 def check_file_size(size: int) -> None:
+    """Refuse a file of more than FILE_BYTES."""
     if size > FILE_BYTES:
         raise InputError(
             f"The file is larger than the limit of {FILE_BYTES // MEGABYTE} MB. Split it"
@@ -17,6 +18,7 @@ def check_file_size(size: int) -> None:
 
 
 def check_unpacked_size(size: int) -> None:
+    """Refuse an archive that unpacks to more than UNPACKED_BYTES."""
     if size > UNPACKED_BYTES:
         raise InputError(
             f"The file unpacks to more than the limit of {UNPACKED_BYTES // MEGABYTE} MB. Split it"
@@ -24,6 +26,7 @@ def check_unpacked_size(size: int) -> None:
 
 
 def check_shape(rows: int, columns: int = 1) -> None:
+    """Refuse a table of more than ROWS rows or CELLS cells."""
     if rows > ROWS:
         raise InputError(f"The file has more than the limit of {ROWS:,} rows. Split it")
     if rows * columns > CELLS:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from caudal.errors import InputError
-from caudal.sources.files.words import quoted
+from caudal.sources.files.labels import quoted
 
 _NO_VALUE = {"", "-", "--", "---", "...", "?", "n/e", "n/a", "n/d", "n.a.", "n.d.", "s/d", "#n/a"}
 _NO_VALUE |= {"#n/d", "na", "nd", "nan", "null", "none", "<na>", "\\n", "\u2013", "\u2014"}
@@ -31,7 +31,10 @@ _OTHER_CELLS = 20_000
 
 @dataclass(frozen=True)
 class Numbers:
-    """`values` is NaN where a cell is blank or unreadable. `currencies` are signs in the cells."""
+    """A column read as numbers, with its decimal mark and the currency signs in its cells.
+
+    `values` is NaN where a cell is blank or unreadable.
+    """
 
     values: np.ndarray
     blank: np.ndarray
@@ -40,10 +43,12 @@ class Numbers:
 
 
 def is_blank(cell: Any) -> bool:
+    """Whether a cell is empty, or holds a mark for no value such as `-` or `n/a`."""
     return isinstance(cell, str) and cell.lower() in _NO_VALUE
 
 
 def is_number(cell: Any) -> bool:
+    """Whether a cell is a number under either decimal mark."""
     if isinstance(cell, str):
         bare = _bare(cell)
         return any(form.fullmatch(bare) for form in _FORMS.values())
@@ -57,7 +62,10 @@ def read_numbers(
     separator: str = "",
     others: np.ndarray | None = None,
 ) -> Numbers:
-    """Read `cells`. Where they leave the mark open, the table's `others` or `separator` tell."""
+    """Read a column of numbers.
+
+    Where the cells leave the decimal mark open, the table's `others` or its `separator` tell.
+    """
     flat = cells.tolist()
     texts = {cell: _bare(cell) for cell in dict.fromkeys(flat) if type(cell) is str}
     mark = _decimal_mark(list(texts.values()), decimal, separator, others)

@@ -8,10 +8,11 @@ import pyarrow.parquet as pq
 from caudal.errors import InputError
 from caudal.sources.files import limits
 from caudal.sources.files.grid import Grid, grid_of
-from caudal.sources.files.words import quoted
+from caudal.sources.files.labels import quoted
 
 
 def parquet_grid(content: bytes) -> Grid:
+    """A Parquet file's flat columns, with their names as the first row."""
     try:
         metadata = pq.read_metadata(pa.BufferReader(content))
         limits.check_shape(metadata.num_rows, metadata.num_columns)

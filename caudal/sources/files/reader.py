@@ -6,15 +6,15 @@ import os
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from caudal.errors import InputError
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.files import limits
+from caudal.sources.files.grid import Grid
 from caudal.sources.files.hints import Hints
-from caudal.sources.files.saved import read_reply
-from caudal.sources.files.tables import read_grids
+from caudal.sources.files.recognition import read_tables
+from caudal.sources.files.saved_replies import read_reply
 from caudal.sources.files.text import decode, text_grid
 from caudal.sources.files.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, workbook_grids
 
@@ -24,14 +24,19 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 def read_file(path: Path | str, hints: Hints | None = None) -> Payload:
-    """What a file holds. Raises InputError with the cause, and the option that would settle it."""
+    """Read a file into batches of rows, ready for validation.
+
+    Raises InputError with the cause, and the option that would settle it.
+    """
     path = Path(path)
     content = _content(path)
-    name, unpacked = path.name, content
-    if content.startswith(_GZIP_SIGNATURE):
-        name, unpacked = name.removesuffix(".gz"), _gunzipped(content)
-    layout, batches = _read(unpacked, name, hints or Hints())
+    layout, batches = _read(_gunzipped(content), path.name.removesuffix(".gz"), hints or Hints())
     return Payload("file", str(path.absolute()), content, tuple(batches), layout)
+
+
+def read_grids(path: Path | str, sheet: str | None = None) -> list[Grid]:
+    """The cells of a text file or Parquet table, or of each visible sheet of a workbook."""
+    return _grids(_gunzipped(_content(Path(path))), sheet)[0]
 
 
 def find_files(paths: Iterable[Path | str]) -> list[Path]:
@@ -78,6 +83,8 @@ def _content(path: Path) -> bytes:
 
 
 def _gunzipped(content: bytes) -> bytes:
+    if not content.startswith(_GZIP_SIGNATURE):
+        return content
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
             unpacked = file.read(limits.FILE_BYTES + 1)
@@ -88,18 +95,21 @@ def _gunzipped(content: bytes) -> bytes:
 
 
 def _read(content: bytes, name: str, hints: Hints) -> tuple[str, list[Batch]]:
-    notes: list[str] = []
-    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        grids, notes = workbook_grids(content, hints.sheet)
-    elif content.startswith(_PARQUET_SIGNATURE):
-        from caudal.sources.files.parquet import parquet_grid
-
-        grids = [parquet_grid(content)]
-    else:
+    if not content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE, _PARQUET_SIGNATURE)):
         text = decode(content)
         limits.check_shape(0 if text.lstrip()[:1] in "<{[" else text.count("\n"))
         if reply := read_reply(content, name, hints):
             return reply
-        grids = [text_grid(text)]
-    layout, (first, *others) = read_grids(grids, name, hints)
-    return layout, [replace(first, notes=(*first.notes, *notes)), *others]
+    grids, notes = _grids(content, hints.sheet)
+    layout, (first, *others) = read_tables(grids, name, hints)
+    return layout, [first.noting(*notes), *others]
+
+
+def _grids(content: bytes, sheet: str | None) -> tuple[list[Grid], list[str]]:
+    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+        return workbook_grids(content, sheet)
+    if content.startswith(_PARQUET_SIGNATURE):
+        from caudal.sources.files.parquet import parquet_grid
+
+        return [parquet_grid(content)], []
+    return [text_grid(decode(content))], []

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from caudal.errors import InputError
+from caudal.sources.files.date_formats import hour_number, is_date, month_number, read_clock
 from caudal.sources.files.dates import coded_stamp
-from caudal.sources.files.grid import Grid
+from caudal.sources.files.grid import HEADER_ROWS, SAMPLE_ROWS, Grid
+from caudal.sources.files.labels import as_text, counted, fold, listed
 from caudal.sources.files.numbers import is_blank, is_number
-from caudal.sources.files.spelling import hour_number, is_date, month_number, read_clock
-from caudal.sources.files.words import as_text, counted, fold, listed
 
 DATE_LABEL = re.compile(
     r"(?:fecha|date|datum|data|dia|day|tag|time|zeit|tiempo|mtu|period|mes|month|monat|utc|ds"
@@ -23,14 +23,12 @@ TOTAL_LABEL = re.compile(
     r"(?:gran |grand |sub ?)?(?:total(?:es|s)?|suma?|summe|gesamt\w*|razem|promedio|media|mean"
     r"|average|avg|mittelwert|(?:max|min)(?:imo|imum)?|count)\b.*|.* total"
 )
-_SAMPLE_ROWS = 300
 _SAMPLE_CELLS = 60
-_HEADER_ROWS = 100
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of data under a header. `anchor` is the column that dates most of them."""
+    """Rows of data under a header. `anchor` is the column that holds most of their dates."""
 
     grid: Grid
     titles: tuple[str, ...]
@@ -42,6 +40,7 @@ class Table:
 
     @cached_property
     def cells(self) -> np.ndarray:
+        """The cells of the data rows."""
         return self.grid.cells[self.rows]
 
     @cached_property
@@ -51,6 +50,7 @@ class Table:
 
     @property
     def lines(self) -> np.ndarray:
+        """The data rows' numbers in the file."""
         return self.grid.lines[self.rows]
 
     def name(self, column: int) -> str:
@@ -58,6 +58,7 @@ class Table:
         return " ".join(as_text(self.header[column]).split()) or str(column + 1)
 
     def matching(self, pattern: str) -> list[int]:
+        """The columns whose folded label matches the pattern."""
         return [i for i, label in enumerate(self.labels) if re.fullmatch(pattern, label)]
 
     def find(self, pattern: str) -> int | None:
@@ -92,6 +93,7 @@ class Table:
         return long
 
     def keeping(self, mask: np.ndarray) -> "Table":
+        """The table with only the rows in the mask."""
         return replace(self, rows=self.rows[mask])
 
 
@@ -103,12 +105,12 @@ def each(cells: np.ndarray, function: Callable[[Any], Any], dtype: Any = bool) -
 
 
 def find_table(grid: Grid) -> Table | None:
-    """None if the grid has no dates with numbers beside them. Dates may run across."""
+    """Find the table in a grid, with dates down or across. None if no date has a number by it."""
     across = max((sum(map(is_date, row[:50])) for row in grid.cells[:20]), default=0)
-    anchor, dated, count = _anchor(grid.cells[:_SAMPLE_ROWS])
+    anchor, dated, count = _anchor(grid.cells[:SAMPLE_ROWS])
     if across > max(count, 4):
         grid = grid.transposed()
-        anchor, dated, count = _anchor(grid.cells[:_SAMPLE_ROWS])
+        anchor, dated, count = _anchor(grid.cells[:SAMPLE_ROWS])
     return _table(grid, anchor, dated) if count else None
 
 
@@ -117,7 +119,7 @@ def _anchor(sample: np.ndarray) -> tuple[int, Callable[[Any], Any], int]:
     best: tuple[int, Callable[[Any], Any], int] = (0, is_date, 0)
     for column, cells in enumerate(sample.T):
         tests: list[Callable[[Any], Any]] = [is_date, month_number]
-        labels = {fold(c) for c in cells[:_HEADER_ROWS] if type(c) is str and c[:1].isalpha()}
+        labels = {fold(c) for c in cells[:HEADER_ROWS] if type(c) is str and c[:1].isalpha()}
         if any(map(DATE_LABEL.fullmatch, labels)):
             tests.append(_is_date_or_code)
         if labels & {"mes", "month", "monat"}:
@@ -193,8 +195,8 @@ def _is_header(row: np.ndarray, anchor: int) -> bool:
 def _header_row(cells: np.ndarray, anchor: int, has_date: np.ndarray, first: int) -> int | None:
     """The fullest row of labels above the data; better one that names its date column."""
     # A title such as "2024-01-05, 3" can pass for data, so look a little further.
-    reach = range(max(0, first - _HEADER_ROWS), min(first + 4, len(cells) - 1))
-    used = cells[first : first + _SAMPLE_ROWS] != ""
+    reach = range(max(0, first - HEADER_ROWS), min(first + 4, len(cells) - 1))
+    used = cells[first : first + SAMPLE_ROWS] != ""
     scores: list[tuple[bool, int, int]] = []
     for row in reach:
         if has_date[row] or not _is_header(cells[row], anchor):

@@ -9,9 +9,9 @@ from itertools import islice
 
 from caudal.errors import InputError
 from caudal.sources.files import limits
-from caudal.sources.files.grid import Grid, grid_of
-from caudal.sources.files.spelling import is_date, month_number
-from caudal.sources.files.words import PADDING
+from caudal.sources.files.date_formats import is_date, month_number
+from caudal.sources.files.grid import SAMPLE_ROWS, Grid, grid_of
+from caudal.sources.files.labels import PADDING
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,6 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 _MARKUP = re.compile(r'\s*(?:(<[?!]|<\w[^<>]*>\s*<)|\{\s*["}]|\[\s*[\[\]{])')
 _SAMPLE_CHARACTERS = 200_000
-_SAMPLE_ROWS = 300
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _GAPS = {"  ": re.compile(r"\s{2,}"), " ": re.compile(r'"[^"]*"|\S+(?: \d{1,2}:\d\d\S*)?')}
 # The comma comes after those that leave it free to be a decimal mark.
@@ -51,6 +50,7 @@ def decode(content: bytes) -> str:
 
 
 def text_grid(text: str) -> Grid:
+    """Split delimited text into cells, finding its separator."""
     if markup := _MARKUP.match(text):
         kind = "HTML or XML" if markup[1] else "JSON"
         raise InputError(
@@ -98,7 +98,7 @@ def _separator(sample: str) -> str:
 def _dated_rows(sample: str, separator: str) -> int:
     count = 0
     try:
-        for _, row in islice(_rows(sample, separator), _SAMPLE_ROWS):
+        for _, row in islice(_rows(sample, separator), SAMPLE_ROWS):
             cells = [cell.strip(PADDING) for cell in row[:200]]
             count += len(cells) > 1 and any(map(_marks_time, cells))
     except InputError:

@@ -2,7 +2,7 @@
 
 import re
 
-from caudal.sources.files.words import plain
+from caudal.sources.files.labels import plain
 
 _ENERGY = {"kwh": ("kWh", 3), "mwh": ("MWh", 6), "gwh": ("GWh", 9), "twh": ("TWh", 12)}
 _POWERS = {"Wh": 0} | dict(_ENERGY.values())
@@ -44,10 +44,12 @@ def standard(unit: str) -> str:
 
 
 def is_price(unit: str) -> bool:
+    """Whether a unit is a currency per unit of energy."""
     return _PRICE.fullmatch(unit.lower()) is not None
 
 
 def is_currency(unit: str) -> bool:
+    """Whether a unit is a bare currency."""
     return unit in _CURRENCIES.values()
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from caudal.errors import InputError
 from caudal.sources.files import units
-from caudal.sources.files.axis import Axis
+from caudal.sources.files.labels import as_text, listed, quoted
 from caudal.sources.files.layout import Reading
 from caudal.sources.files.numbers import read_numbers
 from caudal.sources.files.table import Table, each
-from caudal.sources.files.words import as_text, listed, quoted
+from caudal.sources.files.time_axis import TimeAxis
 
 _PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -99999)
 _UNIT_COLUMN = r"units?|unidad(?:es)?(?: (?:de )?medida)?|einheit"
@@ -19,7 +19,7 @@ _CURRENCY_COLUMN = r"currency|moneda|wahrung|waluta"
 
 @dataclass(frozen=True)
 class Values:
-    """One entry per cell, row by row. `unit` is what the table itself states."""
+    """A reading's values, one entry per cell, row by row. `unit` is what the table states."""
 
     numbers: np.ndarray
     blank: np.ndarray
@@ -30,7 +30,8 @@ class Values:
     notes: tuple[str, ...]
 
 
-def read_values(table: Table, axis: Axis, reading: Reading, decimal: str | None) -> Values:
+def read_values(table: Table, axis: TimeAxis, reading: Reading, decimal: str | None) -> Values:
+    """Read the numbers of a reading, and mark those that cannot be used."""
     width = len(reading.columns)
     cells = table.cells[:, list(reading.columns)].ravel()
     others = np.delete(table.cells[:2000], axis.columns, axis=1)
@@ -50,7 +51,7 @@ def read_values(table: Table, axis: Axis, reading: Reading, decimal: str | None)
     return Values(numbers.values, numbers.blank, problems, received, versions, unit, notes)
 
 
-def _received(table: Table, axis: Axis, reading: Reading, cells: np.ndarray) -> np.ndarray:
+def _received(table: Table, axis: TimeAxis, reading: Reading, cells: np.ndarray) -> np.ndarray:
     keys = sorted({*axis.columns, *([] if reading.parts is None else [reading.parts])})
     starts = np.array([f"line {line}: " for line in table.lines.tolist()], dtype=object)
     for key in keys:

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from caudal.errors import InputError
 from caudal.sources.files import limits
 from caudal.sources.files.grid import Grid, grid_of
-from caudal.sources.files.words import fold, listed, quoted
+from caudal.sources.files.labels import fold, listed, quoted
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"

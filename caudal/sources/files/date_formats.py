@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from caudal.sources.files.words import as_text, fold, plain
+from caudal.sources.files.labels import as_text, fold, plain
 
 _MONTH_NAMES = (
     "enero ene january jan januar janner styczen stycznia sty",
@@ -49,7 +49,10 @@ _HALF_SECOND = timedelta(milliseconds=500)
 
 
 class Day(NamedTuple):
-    """`day` is 0 for a whole month. `mark` is set where day and month could be each other."""
+    """A date as written. `day` is 0 for a whole month.
+
+    `mark` is the separator, and is set only where day and month could be each other.
+    """
 
     year: int
     month: int
@@ -66,6 +69,7 @@ class Clock(NamedTuple):
 
 
 def is_date(cell: Any) -> bool:
+    """Whether a cell holds a date or a month with its year."""
     return read_stamp(cell) is not None
 
 

@@ -1,10 +1,10 @@
-"""A day's national figure from its rivers or reservoirs, never from only some of them."""
+"""Sum rivers or reservoirs into a national figure for each day."""
 
 import numpy as np
 import pandas as pd
 
+from caudal.sources.files.labels import counted
 from caudal.sources.files.table import TOTAL_LABEL, Table
-from caudal.sources.files.words import counted
 
 _WHOLE_COUNTRY = ("colombia", "sin", "sistema", "nacional", "agregado", "agregado sin")
 _NATIONAL_TOTALS = ("total", "total general", "gran total", "grand total", "totales", "suma")
@@ -14,7 +14,10 @@ _LEAST_SHARE = 0.8
 
 
 def daily_totals(table: Table, part: int, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """`rows` has one entry for each of the table's. A blank adds nothing, as in XM's own total."""
+    """One row a day, and notes: the national total row if there is one, else the parts' sum.
+
+    `rows` has one entry for each of the table's. A blank adds nothing, as in XM's own total.
+    """
     region = table.find("region hidrologica")
     names = table.texts(part)
     regions = names if region is None else table.texts(region)

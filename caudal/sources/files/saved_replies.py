@@ -10,13 +10,13 @@ from caudal.catalog import SeriesSpec
 from caudal.errors import InputError
 from caudal.sources import noaa, simem
 from caudal.sources.batch import Batch
-from caudal.sources.files import identity, units
-from caudal.sources.files.axis import find_axis
-from caudal.sources.files.grid import Grid
+from caudal.sources.files import target_series, units
+from caudal.sources.files.grid import HEADER_ROWS, Grid
 from caudal.sources.files.hints import Hints
+from caudal.sources.files.labels import as_text, fold
 from caudal.sources.files.numbers import read_numbers
 from caudal.sources.files.table import Table
-from caudal.sources.files.words import as_text, fold
+from caudal.sources.files.time_axis import find_time_axis
 from caudal.sources.registry import MODULES
 
 Found = tuple[str, list[Batch]]
@@ -29,11 +29,10 @@ _SIMEM_COLUMNS = (
     "Version",
     "Valor",
 )
-_HEADER_ROWS = 100
 
 
 def read_reply(content: bytes, name: str, hints: Hints) -> Found | None:
-    """A text file that one of the services knows as its own."""
+    """Read a text file as a service's reply. None if no service recognises it."""
     asked = _asked(hints)
     for service, module in MODULES.items():
         if (batches := import_module(module).read_saved(content, name, asked)) is not None:
@@ -42,8 +41,8 @@ def read_reply(content: bytes, name: str, hints: Hints) -> Found | None:
 
 
 def read_noaa_sheet(grid: Grid, name: str, hints: Hints) -> Found | None:
-    """NOAA's table of seasons, opened in a spreadsheet."""
-    if not any(fold(cell).startswith("seas") for cell in grid.cells[:_HEADER_ROWS, :5].flat):
+    """Read NOAA's table of seasons as a spreadsheet saves it. None for any other grid."""
+    if not any(fold(cell).startswith("seas") for cell in grid.cells[:HEADER_ROWS, :5].flat):
         return None
     text = "\n".join("\t".join(map(as_text, row)) for row in grid.cells)
     batches = noaa.read_saved(text.encode(), name, _asked(hints))
@@ -51,7 +50,7 @@ def read_noaa_sheet(grid: Grid, name: str, hints: Hints) -> Found | None:
 
 
 def is_simem_table(table: Table, hints: Hints) -> bool:
-    """SIMEM's records, unless the user wants another variable of them than the national price."""
+    """Whether the table has SIMEM's columns, and the user asks for no other variable of it."""
     wanted = fold(hints.column or "valor") in ("valor", "pb nal")
     return wanted and None not in _simem_columns(table).values()
 
@@ -60,7 +59,7 @@ def read_simem_table(table: Table, name: str, hints: Hints) -> Found:
     """Put times and numbers back as SIMEM writes them, and leave their meaning to its reader."""
     cells = {key: table.cells[:, column] for key, column in _simem_columns(table).items()}
     records = pd.DataFrame({key: list(map(as_text, column)) for key, column in cells.items()})
-    stamps = find_axis(table, hints.date_order).stamps
+    stamps = find_time_axis(table, hints.date_order).stamps
     if np.isfinite(stamps.offsets).any():
         raise InputError("SIMEM's times are Bogotá's, with no offset from UTC. These have one")
     seconds = np.round(60 * np.nan_to_num(stamps.minutes)).astype(np.int64).astype("m8[s]")
@@ -83,9 +82,9 @@ def _asked(hints: Hints) -> SeriesSpec | None:
     if hints.series is None:
         return None
     unit = units.standard(hints.unit or "")
-    timezone = hints.timezone or identity.home_timezone(hints.series) or ""
-    new = identity.new_series(hints.series, unit, timezone, "intraday")
-    return identity.existing(hints.series, hints) or new
+    timezone = hints.timezone or target_series.home_timezone(hints.series) or ""
+    new = target_series.new_series(hints.series, unit, timezone, "intraday")
+    return target_series.existing(hints.series, hints) or new
 
 
 def _checked(batches: tuple[Batch, ...], name: str, hints: Hints) -> list[Batch]:
@@ -100,7 +99,7 @@ def _checked(batches: tuple[Batch, ...], name: str, hints: Hints) -> list[Batch]
                 "The reply does not say which time zone its days are in. Give --timezone"
             )
         if stored := hints.known.get(spec.series_id):
-            identity.check_step(stored, spec.step)
+            target_series.check_step(stored, spec.step)
         named_oni = "oni" in fold(Path(name).stem).split()
         if spec.series_id == "enso.roni" and named_oni and hints.series is None:
             raise InputError(

@@ -8,9 +8,9 @@ import pandas as pd
 
 from caudal.catalog import Step
 from caudal.errors import InputError
-from caudal.sources.files.axis import Axis
 from caudal.sources.files.dates import Stamps
-from caudal.sources.files.words import counted
+from caudal.sources.files.labels import counted
+from caudal.sources.files.time_axis import TimeAxis
 from caudal.sources.rows import day_starts
 
 NO_SUCH_TIME = "this local time does not exist: the clocks went forward"
@@ -23,13 +23,15 @@ _NAT = np.datetime64("NaT", "us")
 
 @dataclass(frozen=True)
 class Intervals:
+    """Each value's start in UTC and length in minutes, or the problem with its time."""
+
     starts: np.ndarray
     minutes: np.ndarray
     problems: np.ndarray
     notes: tuple[str, ...]
 
 
-def find_step(axis: Axis, expected: Step | None) -> Step:
+def find_step(axis: TimeAxis, expected: Step | None) -> Step:
     """The table's step. `expected` settles only what the dates leave open."""
     stamps = axis.stamps
     dated = ~np.isnat(stamps.days)
@@ -67,8 +69,10 @@ def local_days(stamps: Stamps, clock_zone: str, timezone: str) -> np.ndarray:
     return stamps.days
 
 
-def intervals(axis: Axis, timezone: str, filled: np.ndarray, versions: Any = None) -> Intervals:
-    """Intervals of an hour or less. `filled` marks the entries that have a value."""
+def place_intervals(
+    axis: TimeAxis, timezone: str, filled: np.ndarray, versions: Any = None
+) -> Intervals:
+    """Place intervals of an hour or less in UTC. `filled` marks the entries with a value."""
     stamps = axis.stamps
     minutes = np.nan_to_num(stamps.minutes)
     wall = _wall(stamps.days, minutes)

@@ -9,11 +9,18 @@ import numpy as np
 import pandas as pd
 
 from caudal.errors import InputError
-from caudal.sources.files.dates import Stamps, calendar_days, coded_stamp, read_dates
+from caudal.sources.files.date_formats import hour_number, is_date, month_number, read_clock
+from caudal.sources.files.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Stamps,
+    calendar_days,
+    coded_stamp,
+    read_dates,
+)
+from caudal.sources.files.labels import as_text, listed
 from caudal.sources.files.numbers import is_number
-from caudal.sources.files.spelling import hour_number, is_date, month_number, read_clock
 from caudal.sources.files.table import DATE_LABEL, Table, each
-from caudal.sources.files.words import as_text, listed
 
 _YEAR = r"ano|anio|year|yr|jahr|rok"
 _MONTH = r"mes|month|monat|miesiac"
@@ -29,9 +36,10 @@ _FEWEST_HOUR_COLUMNS = 12
 
 
 @dataclass(frozen=True)
-class Axis:
-    """`stamps` has one entry per value: row by row, and across `hour_columns` within a row.
+class TimeAxis:
+    """The columns that tell the time, and the time of each value.
 
+    `stamps` has one entry per value: row by row, and across `hour_columns` within a row.
     `numbered` hours are counted and not read off a clock, so that a day may have 23 or 25.
     `marks_ends` is set where each stamp closes its interval. `timezone` is the header's.
     """
@@ -44,7 +52,8 @@ class Axis:
     timezone: str | None = None
 
 
-def find_axis(table: Table, order: str | None) -> Axis:
+def find_time_axis(table: Table, order: str | None) -> TimeAxis:
+    """Find and read a table's dates and hours. `order` is dmy or mdy, if the user gave it."""
     axis = _dates(table, order)
     timed = np.nan_to_num(axis.stamps.minutes).any()
     across = _hour_columns(table, axis)
@@ -72,7 +81,7 @@ def hour_labels(table: Table) -> list[int]:
     return columns if len(columns) >= _FEWEST_HOUR_COLUMNS else []
 
 
-def _named_zone(table: Table, axis: Axis, words: str) -> str | None:
+def _named_zone(table: Table, axis: TimeAxis, words: str) -> str | None:
     header = " ".join(as_text(table.header[column]) for column in axis.columns[:1])
     if fixed := re.search(r"(?:UTC|GMT) ?([-+]) ?0?(1[0-2]|\d)(?::?00)?(?![\d:])", header, re.I):
         return f"Etc/GMT{'+' if fixed[1] == '-' else '-'}{fixed[2]}"
@@ -81,7 +90,7 @@ def _named_zone(table: Table, axis: Axis, words: str) -> str | None:
     return "UTC" if any(re.search(r"\bUTC\b(?! ?[-+])", t) for t in table.titles) else None
 
 
-def _dates(table: Table, order: str | None) -> Axis:
+def _dates(table: Table, order: str | None) -> TimeAxis:
     def is_dated(column: int) -> bool:
         coded = DATE_LABEL.fullmatch(table.labels[column]) and column == table.anchor
         return table.holds(column, lambda cell: is_date(cell) or (coded and coded_stamp(cell)))
@@ -94,7 +103,7 @@ def _dates(table: Table, order: str | None) -> Axis:
     stamps = read_dates(table.cells[:, column], order, coded=bool(DATE_LABEL.fullmatch(label)))
     parts = table.matching(f"{_YEAR}|{_MONTH}|{_DAY}")
     ends = bool(_END.fullmatch(label)) and not _START.fullmatch(label)
-    return Axis(tuple(dict.fromkeys([column, *dated, *parts])), stamps, marks_ends=ends)
+    return TimeAxis(tuple(dict.fromkeys([column, *dated, *parts])), stamps, marks_ends=ends)
 
 
 def _start_column(table: Table, dated: list[int]) -> int:
@@ -118,7 +127,7 @@ def _start_column(table: Table, dated: list[int]) -> int:
     return dated[0]
 
 
-def _split_dates(table: Table) -> Axis:
+def _split_dates(table: Table) -> TimeAxis:
     """Year, month and perhaps day in columns of their own. A year may be given only once."""
     month, year, day = table.anchor, table.find(_YEAR), table.find(_DAY)
     if year is None and month > 0 and table.holds(month - 1, _is_year):
@@ -132,7 +141,7 @@ def _split_dates(table: Table) -> Axis:
     days = np.ones(len(years)) if day is None else each(table.cells[:, day], _whole, float)
     nothing = np.full(len(years), np.nan)
     stamps = Stamps(calendar_days(years, months, days), nothing, nothing, day is None)
-    return Axis((year, month) if day is None else (year, month, day), stamps)
+    return TimeAxis((year, month) if day is None else (year, month, day), stamps)
 
 
 def _carried_years(cells: np.ndarray, months: np.ndarray) -> np.ndarray:
@@ -152,10 +161,10 @@ def _whole(cell: Any) -> float:
 
 
 def _is_year(cell: Any) -> bool:
-    return 1800 <= _whole(cell) < 2200
+    return FIRST_YEAR <= _whole(cell) <= LAST_YEAR
 
 
-def _hour_columns(table: Table, axis: Axis) -> tuple[int, ...]:
+def _hour_columns(table: Table, axis: TimeAxis) -> tuple[int, ...]:
     columns = tuple(column for column in hour_labels(table) if column not in axis.columns)
     between = range(columns[0], columns[-1]) if columns else ()
     odd = [c for c in between if c not in (*columns, *axis.columns) and table.holds(c, is_number)]
@@ -167,7 +176,7 @@ def _hour_columns(table: Table, axis: Axis) -> tuple[int, ...]:
     return columns
 
 
-def _hour_column(table: Table, axis: Axis) -> int | None:
+def _hour_column(table: Table, axis: TimeAxis) -> int | None:
     free = [column for column in range(len(table.header)) if column not in axis.columns]
     clocks = [column for column in free if table.holds(column, read_clock)]
     if clocks:
@@ -176,7 +185,9 @@ def _hour_column(table: Table, axis: Axis) -> int | None:
     return next((c for c in named if table.holds(c, lambda h: hour_number(h) is not None)), None)
 
 
-def _with_hours(table: Table, axis: Axis, hours: np.ndarray, across: tuple[int, ...]) -> Axis:
+def _with_hours(
+    table: Table, axis: TimeAxis, hours: np.ndarray, across: tuple[int, ...]
+) -> TimeAxis:
     """Give the days their times, from a column of hours or from the header's."""
     clocks = each(hours, lambda cell: read_clock(cell) or (None, None), float).reshape(-1, 2)
     numbers = each(hours, hour_number, float)
@@ -195,7 +206,7 @@ def _with_hours(table: Table, axis: Axis, hours: np.ndarray, across: tuple[int, 
         days = days.repeat(len(across))
     days = np.where(np.isnan(minutes), np.datetime64("NaT", "D"), days)
     stamps = replace(stamps, days=days, minutes=minutes, offsets=offsets)
-    return Axis(axis.columns, stamps, across, bool(numbered), ends and not numbered)
+    return TimeAxis(axis.columns, stamps, across, bool(numbered), ends and not numbered)
 
 
 def _first_hour(numbers: np.ndarray, ends: bool) -> int:
@@ -213,7 +224,7 @@ def _first_hour(numbers: np.ndarray, ends: bool) -> int:
     )
 
 
-def _with_minutes(table: Table, axis: Axis) -> Axis:
+def _with_minutes(table: Table, axis: TimeAxis) -> TimeAxis:
     column = table.find(_MINUTE)
     if column is None or not axis.numbered:
         return axis
@@ -223,7 +234,7 @@ def _with_minutes(table: Table, axis: Axis) -> Axis:
     return replace(axis, columns=(*axis.columns, column), stamps=stamps)
 
 
-def carried_days(table: Table, axis: Axis) -> np.ndarray:
+def carried_days(table: Table, axis: TimeAxis) -> np.ndarray:
     """The days, carried down where each is written once above its rows, as merged cells are."""
     days, blank = axis.stamps.days, table.cells[:, axis.columns[0]] == ""
     written = days[~blank]

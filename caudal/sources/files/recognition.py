@@ -1,4 +1,4 @@
-"""From a file's grids to batches: by a known layout if one fits, else as the user directs."""
+"""Turn a file's tables into batches: by a known layout if one fits, else by the options."""
 
 from dataclasses import replace
 
@@ -6,15 +6,15 @@ import pandas as pd
 
 from caudal.errors import InputError
 from caudal.sources.batch import Batch
-from caudal.sources.files import colombia, europe, identity, saved
+from caudal.sources.files import colombia, europe, saved_replies, target_series
 from caudal.sources.files.assembly import assemble
-from caudal.sources.files.axis import find_axis
 from caudal.sources.files.grid import Grid
 from caudal.sources.files.hints import Hints
+from caudal.sources.files.labels import as_text, listed, quoted
 from caudal.sources.files.layout import Layout, Reading
-from caudal.sources.files.ordinary import named_columns, ordinary_reading
 from caudal.sources.files.table import Table, find_table
-from caudal.sources.files.words import as_text, listed, quoted
+from caudal.sources.files.time_axis import find_time_axis
+from caudal.sources.files.value_column import choose_values, named_columns
 
 LAYOUTS = (
     colombia.xm_prices,
@@ -28,13 +28,13 @@ LAYOUTS = (
 )
 
 
-def read_grids(grids: list[Grid], name: str, hints: Hints) -> tuple[str, list[Batch]]:
+def read_tables(grids: list[Grid], name: str, hints: Hints) -> tuple[str, list[Batch]]:
     """The layout's name and its batches. Every sheet in a known layout is read."""
-    if len(grids) == 1 and (seasons := saved.read_noaa_sheet(grids[0], name, hints)):
+    if len(grids) == 1 and (seasons := saved_replies.read_noaa_sheet(grids[0], name, hints)):
         return seasons
     tables = [table for grid in grids if (table := _table_in(grid, is_alone=len(grids) == 1))]
-    if len(tables) == 1 and saved.is_simem_table(tables[0], hints):
-        return saved.read_simem_table(tables[0], name, hints)
+    if len(tables) == 1 and saved_replies.is_simem_table(tables[0], hints):
+        return saved_replies.read_simem_table(tables[0], name, hints)
     layouts = [(table, _recognise(table, name)) for table in tables]
     known = [(table, layout) for table, layout in layouts if layout]
     if not tables:
@@ -45,8 +45,7 @@ def read_grids(grids: list[Grid], name: str, hints: Hints) -> tuple[str, list[Ba
     read = [(table, *_read(table, layout, name, hints)) for table, layout in known or layouts]
     batches = _merged([batch for _, _, batches in read for batch in batches])
     if unread := [g.sheet for g in grids if g.sheet not in {t.grid.sheet for t, _, _ in read}]:
-        notes = (*batches[0].notes, f"Passed over other sheets: {listed(unread)}")
-        batches[0] = replace(batches[0], notes=notes)
+        batches[0] = batches[0].noting(f"Passed over other sheets: {listed(unread)}")
     return ", ".join(dict.fromkeys(layout for _, layout, _ in read)), batches
 
 
@@ -81,9 +80,9 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
             "Name its series with --series"
         )
     readings = _chosen(table, layout, hints) if layout else []
-    whole = find_axis(table, hints.date_order)
+    whole = find_time_axis(table, hints.date_order)
     if layout is None or not readings:
-        readings = [ordinary_reading(table, whole, hints.column)]
+        readings = [choose_values(table, whole, hints.column)]
         layout = Layout("table", (), layout.timezone if layout else None)
     batches = []
     for reading in readings:
@@ -91,11 +90,11 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
         if series_id is None:
             raise InputError(f"{layout.unnamed}. Name it with --series")
         if reading.series_id is None:
-            identity.check_variable(series_id, _labels(table, reading, name, hints))
+            target_series.check_variable(series_id, _labels(table, reading, name, hints))
         part, axis = table, whole
         if reading.rows is not None and not reading.rows.all():
             part = table.keeping(reading.rows)
-            axis = find_axis(part, hints.date_order or whole.stamps.order)
+            axis = find_time_axis(part, hints.date_order or whole.stamps.order)
             if reading.problems is not None:
                 reading = replace(reading, problems=reading.problems[reading.rows])
         batch = assemble(part, axis, layout, reading, series_id, hints)
@@ -103,14 +102,14 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
     if not any(batch.rows["value"].notna().any() for batch in batches):
         raise InputError(f"Column {quoted(table.name(readings[0].columns[0]))} has no numbers")
     batches = [batch for batch in batches if len(batch.rows)]
-    batches[0] = replace(batches[0], notes=(*batches[0].notes, *table.notes))
+    batches[0] = batches[0].noting(*table.notes)
     return layout.name, batches
 
 
 def _chosen(table: Table, layout: Layout, hints: Hints) -> list[Reading]:
     """The readings that the options leave. None, if they ask for a column of the user's choice."""
     readings, series_id = list(layout.readings), hints.series
-    is_reserved = series_id is not None and identity.reserved(series_id) is not None
+    is_reserved = series_id is not None and target_series.reserved(series_id) is not None
     if hints.column:
         named = named_columns(table, hints.column, list(range(len(table.header))))
         readings = [r for r in readings if len(r.columns) == 1 and r.columns[0] in named]
@@ -158,7 +157,6 @@ def _merged(batches: list[Batch]) -> list[Batch]:
     for batch in batches:
         if earlier := merged.get(batch.series.series_id):
             rows = pd.concat([earlier.rows, batch.rows], ignore_index=True)
-            notes = tuple(dict.fromkeys((*earlier.notes, *batch.notes)))
-            batch = replace(earlier, rows=rows, notes=notes)
+            batch = replace(earlier, rows=rows).noting(*batch.notes)
         merged[batch.series.series_id] = batch
     return list(merged.values())

@@ -1,4 +1,4 @@
-"""Which series a file's values go to, and what keeps the wrong ones out of Caudal's own."""
+"""The series that a file's values enter, and the checks that keep wrong values out of it."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from caudal.catalog import BOGOTA, CATALOG, Kind, SeriesSpec, Step
 from caudal.errors import InputError
 from caudal.sources.files import units
 from caudal.sources.files.hints import Hints
-from caudal.sources.files.words import fold, quoted
+from caudal.sources.files.labels import fold, quoted
 from caudal.sources.zones import zone_by_name, zones_of
 
 UNKNOWN_UNIT = "unknown"
@@ -48,6 +48,7 @@ def reserved(series_id: str) -> SeriesSpec | None:
 
 
 def existing(series_id: str, hints: Hints) -> SeriesSpec | None:
+    """The series of this name that Caudal reserves or the warehouse holds, if any."""
     return reserved(series_id) or hints.known.get(series_id)
 
 
@@ -60,11 +61,13 @@ def home_timezone(series_id: str) -> str | None:
 
 
 def new_series(series_id: str, unit: str, timezone: str, step: Step) -> SeriesSpec:
+    """Describe a series of the user's own, first met in a file."""
     kind: Kind = "price" if units.is_price(unit) else "other"
     return SeriesSpec(series_id, unit, timezone, step, kind, description="Imported from a file")
 
 
 def check_step(spec: SeriesSpec, step: Step) -> None:
+    """Refuse values whose step is not the series' own."""
     if step != spec.step:
         raise InputError(
             f"The file has {_STEPS[step]}, and {spec.series_id} holds {_STEPS[spec.step]}. "

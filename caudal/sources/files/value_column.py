@@ -1,21 +1,21 @@
-"""Any other table of dates and values: the user names the series, and the column if need be."""
+"""Choose the values of a table in no known layout, by --column if there are several."""
 
 import numpy as np
 
 from caudal.errors import InputError
-from caudal.sources.files.axis import Axis
+from caudal.sources.files.labels import as_text, fold, listed, quoted
 from caudal.sources.files.layout import Reading
 from caudal.sources.files.numbers import is_number
 from caudal.sources.files.table import Table, each
+from caudal.sources.files.time_axis import TimeAxis
 from caudal.sources.files.units import unit_in
-from caudal.sources.files.words import as_text, fold, listed, quoted
 
 _ROW_NUMBERS = r"|unnamed 0|index|indice|id|n|no|nr|row|fila|item"
 _ABOUT_THE_VALUE = r"versi ?o?n|unit|units|unidad(?:es)?(?: (?:de )?medida)?|currency|moneda"
 
 
-def ordinary_reading(table: Table, axis: Axis, wanted: str | None) -> Reading:
-    """`wanted` names a column, or one of several variables that share a column."""
+def choose_values(table: Table, axis: TimeAxis, wanted: str | None) -> Reading:
+    """The reading that --column asks for: a column, or a variable that shares one with others."""
     free = [c for c in range(len(table.header)) if c not in (*axis.columns, *axis.hour_columns)]
     if table.ragged_rows().any():
         free = [column for column in free if column < table.header_width]
@@ -49,7 +49,7 @@ def ordinary_reading(table: Table, axis: Axis, wanted: str | None) -> Reading:
 
 
 def named_columns(table: Table, wanted: str, among: list[int]) -> list[int]:
-    """By exact name, else without case and accents, else without its unit, else by number."""
+    """The columns that a name picks: exactly, else folded, else without a unit, else by number."""
     name = fold(wanted)
     tests = (
         lambda c: table.name(c) == wanted,
@@ -83,7 +83,7 @@ def _rows_of(table: Table, kinds: list[int], wanted: str, numeric: list[int]) ->
     raise InputError(f"--column {quoted(wanted)} is no column or variable of this table.{choices}")
 
 
-def _check_one_variable(table: Table, axis: Axis, kinds: list[int], advice: str) -> None:
+def _check_one_variable(table: Table, axis: TimeAxis, kinds: list[int], advice: str) -> None:
     """Refuse a table whose times repeat because it lists several variables, places or zones."""
     step = max(1, len(axis.hour_columns))
     days, minutes = axis.stamps.days[::step], np.nan_to_num(axis.stamps.minutes[::step])

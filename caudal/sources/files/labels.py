@@ -14,7 +14,7 @@ _NOT_A_WORD = re.compile(r"[^a-z0-9%]+")
 
 
 def plain(text: str) -> str:
-    """Without accents, even where UTF-8 was once misread as Windows-1252."""
+    """Remove accents, even where UTF-8 was once misread as Windows-1252."""
     if text.isascii():
         return text
     with suppress(UnicodeError):
@@ -24,7 +24,7 @@ def plain(text: str) -> str:
 
 
 def fold(cell: Any) -> str:
-    """`Aportes Energía (kWh)` and `AportesEnergia_kWh` both become `aportes energia kwh`."""
+    """Normalise a label for matching: `AportesEnergía_kWh` becomes `aportes energia kwh`."""
     spaced = _CAMEL_HUMP.sub(" ", plain(as_text(cell)[:500]))
     return _NOT_A_WORD.sub(" ", spaced.casefold()).strip()
 
@@ -43,10 +43,12 @@ def quoted(cell: Any) -> str:
 
 
 def listed(cells: Iterable[Any], most: int = 8) -> str:
+    """Cells quoted for a message, as `'a', 'b' and 3 more`."""
     names = list(cells)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + more
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, as `1 row` or `2 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
