@@ -11,7 +11,11 @@ BOGOTA = "America/Bogota"
 
 @dataclass(frozen=True)
 class SeriesSpec:
-    """A series' identity. `intraday` is any step of an hour or less that divides the hour."""
+    """What a series measures, in which unit and time zone, and how often.
+
+    `intraday` is any step of an hour or less that divides the hour. A value becomes public
+    `publication_lag_days` after the last day of its period; -1 means the day before.
+    """
 
     series_id: str
     unit: str

@@ -24,5 +24,5 @@ def phases(index: pd.Series) -> pd.Series:
 
 
 def on_days(monthly: pd.Series, days: pd.DatetimeIndex) -> pd.Series:
-    """A monthly series read on each day. Missing where it does not reach."""
+    """Each day's value of a monthly series. Missing for days whose month it lacks."""
     return monthly.reindex(days.to_period("M").to_timestamp()).set_axis(days)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from caudal.errors import CaudalError
+from caudal.errors import CaudalError, InputError, SourceError, UsageError
 from caudal.home import Home
 from cli.output import say
 
@@ -15,7 +15,6 @@ def doctor(
     ] = None,
 ) -> None:
     """Check that each service can be reached and answers in the known shape."""
-    from caudal.errors import InputError, SourceError, UsageError
     from caudal.settings import load_settings
     from caudal.sources.registry import MODULES, open_source
 

@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass
 
 from caudal.catalog import SeriesSpec
-from caudal.sources.replies import is_named_series
+from caudal.sources.reserved import reserved_spec
 
 # XM serves the newest demand days at 30% of normal or less, unflagged. From 2000 to 2021 no whole
 # day fell under 74% of the median of the four weeks before it.
@@ -24,7 +24,11 @@ PRICE_FLOOR_SINCE = "2000-01-01"
 
 @dataclass(frozen=True)
 class Limits:
-    """`lowest_median` catches a unit too small, where single values near zero are real."""
+    """The plausible range of a kind of series, and the name of its suite.
+
+    `lowest_median` catches a unit that is too small where single values near zero are real.
+    `has_partial_days` marks a series whose newest days can be published before they are complete.
+    """
 
     suite: str
     lowest: float = -sys.float_info.max
@@ -47,7 +51,7 @@ _BY_KIND_AND_UNIT = {
 
 
 def limits_of(spec: SeriesSpec) -> Limits:
-    """A series of the user's own may hold any finite number."""
-    if not is_named_series(spec.series_id):
+    """The limits that apply to a series. One of the user's own may hold any finite number."""
+    if not reserved_spec(spec.series_id):
         return ANY_SERIES
     return _BY_KIND_AND_UNIT.get((spec.kind, spec.unit), ANY_SERIES)

@@ -16,7 +16,7 @@ _EARLIEST, _LATEST = pd.Timestamp("1678-01-01"), pd.Timestamp("2262-01-01")
 
 
 def find_repeats(rows: pd.DataFrame) -> pd.Series:
-    """Rows that add nothing to their batch: exact copies, and blanks that a twin fills."""
+    """Flag duplicate rows: exact copies, and blank rows whose interval has a value in another."""
     readable = rows["problem"].isna() & rows["start_utc"].notna()
     interval = ["batch", "start_utc", "minutes", "version"]
     twins = rows[readable & rows.duplicated(interval, keep=False)]
@@ -28,7 +28,10 @@ def find_repeats(rows: pd.DataFrame) -> pd.Series:
 def measure(
     rows: pd.DataFrame, spec: SeriesSpec, limits: Limits, recent: pd.Series | None
 ) -> pd.DataFrame:
-    """`rows` has a `batch` column and no repeats. The result keeps its index."""
+    """One column per quantity that a check tests, with the index of `rows`.
+
+    `rows` has a `batch` column and no duplicates. `recent` holds the series' stored daily values.
+    """
     unread = rows["problem"].notna()
     timed = rows[~unread & rows["start_utc"].between(_EARLIEST, _LATEST)]
     local = timed["start_utc"].dt.tz_localize("UTC").dt.tz_convert(spec.timezone)

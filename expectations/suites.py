@@ -7,7 +7,7 @@ import great_expectations.expectations as gxe
 
 from caudal.catalog import SeriesSpec
 from caudal.sources.batch import version_rank
-from caudal.sources.replies import is_named_series
+from caudal.sources.reserved import reserved_spec
 from expectations.limits import ANY_SERIES, LARGEST_IMPLAUSIBLE_SHARE, PARTIAL_DAY_SHARE, Limits
 
 Effect = Literal["reject_row", "refuse_batch", "report"]
@@ -27,7 +27,7 @@ class Check:
 
 
 def checks_for(spec: SeriesSpec, limits: Limits) -> list[Check]:
-    """The suite. A row that fails several checks is rejected for the first."""
+    """The checks of a series' suite, in order. A row is rejected for the first that it fails."""
     return [*_shape(spec), *_values(spec, limits), *_whole_batch(spec, limits), *_coverage(spec)]
 
 
@@ -53,7 +53,7 @@ def _shape(spec: SeriesSpec) -> list[Check]:
             ),
         ),
     ]
-    if is_named_series(spec.series_id):
+    if reserved_spec(spec.series_id):
         ahead = _between("days_ahead", None, _MOST_DAYS_AHEAD)
         checks.append(Check("time_is_plausible", "reject_row", "dated over a year ahead", ahead))
     return checks

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from caudal.catalog import CATALOG, SeriesSpec
+from caudal.catalog import SeriesSpec
 from caudal.sources.batch import ROW_COLUMNS, Batch
+from caudal.sources.reserved import reserved_spec
 from caudal.sources.rows import no_rows
-from caudal.sources.zones import zones_of
 from expectations.limits import limits_of
 from expectations.measures import find_repeats, measure
 
@@ -23,14 +23,14 @@ _DAYS_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """Each row of a batch is accepted, rejected or a repeat, unless the batch is `broken`.
+class ValidatedBatch:
+    """A batch after validation: each row is accepted, rejected or a duplicate.
 
     accepted  rows to store, with the batch's columns
     rejected  rows to quarantine, with `received` filled and a `reason`
     checks    one row per expectation: expectation, success, unexpected_count
-    broken    why the whole batch is refused. No row is then accepted or rejected
-    repeats   exact copies of another row, and blanks that a twin row fills
+    refusal   why the whole batch is refused. No row is then accepted or rejected
+    repeats   how many rows were exact copies, or blank where another row has the value
     notes     gaps and incomplete days, whose rows are good
     """
 
@@ -38,36 +38,42 @@ class Verdict:
     accepted: pd.DataFrame
     rejected: pd.DataFrame
     checks: pd.DataFrame
-    broken: str | None = None
+    refusal: str | None = None
     repeats: int = 0
     notes: tuple[str, ...] = ()
+
+    @property
+    def broken(self) -> str | None:
+        return self.refusal
+
+
+Verdict = ValidatedBatch
 
 
 def validate(
     batches: Sequence[Batch], recent: Mapping[str, pd.Series] | None = None
-) -> list[Verdict]:
-    """One verdict per batch, in order, from one run of a suite per series.
+) -> list[ValidatedBatch]:
+    """Validate batches, and return them in order. Each series' suite runs once.
 
-    `recent` holds each series' latest stored values by local day, to tell a partial day by.
+    `recent` holds each series' latest stored values by local day, to detect a partial day.
     """
-    verdicts: dict[int, Verdict] = {}
+    results: dict[int, ValidatedBatch] = {}
     by_series: defaultdict[SeriesSpec, dict[int, Batch]] = defaultdict(dict)
     for number, batch in enumerate(batches):
         fault = _shape_fault(batch)
         if fault or batch.rows.empty:
-            verdicts[number] = _without_rows(batch, {_SHAPE_CHECK: int(bool(fault))}, fault)
+            results[number] = _without_rows(batch, {_SHAPE_CHECK: int(bool(fault))}, fault)
         else:
             by_series[batch.series][number] = batch
     for spec, group in by_series.items():
         judged = _judge_series(spec, list(group.values()), (recent or {}).get(spec.series_id))
-        verdicts.update(zip(group, judged, strict=True))
-    return [verdicts[number] for number in range(len(batches))]
+        results.update(zip(group, judged, strict=True))
+    return [results[number] for number in range(len(batches))]
 
 
 def _shape_fault(batch: Batch) -> str | None:
     spec, rows = batch.series, batch.rows
-    zones = zones_of(spec.series_id)
-    known = CATALOG.get(spec.series_id, zones[0].series if zones else spec)
+    known = reserved_spec(spec.series_id) or spec
     if spec.unit != known.unit:
         return f"{spec.series_id} is in {known.unit}, but these values are in {spec.unit}"
     if spec.step != known.step:
@@ -85,7 +91,7 @@ def _shape_fault(batch: Batch) -> str | None:
 
 def _judge_series(
     spec: SeriesSpec, batches: list[Batch], recent: pd.Series | None
-) -> Iterator[Verdict]:
+) -> Iterator[ValidatedBatch]:
     # Great Expectations takes seconds to import, which a load with no rows need not pay.
     from expectations.runner import CheckCrashedError, run_suite
     from expectations.suites import checks_for
@@ -108,12 +114,12 @@ def _judge_series(
         flags[failures[check.name]] = True
     for batch, end, size in zip(batches, np.cumsum(sizes), sizes, strict=True):
         part = slice(end - size, end)
-        yield _verdict(batch, rows.iloc[part], checks, failed[:, part], repeats[part])
+        yield _sort_rows(batch, rows.iloc[part], checks, failed[:, part], repeats[part])
 
 
-def _verdict(
+def _sort_rows(
     batch: Batch, rows: pd.DataFrame, checks: list["Check"], failed: np.ndarray, repeats: np.ndarray
-) -> Verdict:
+) -> ValidatedBatch:
     counts = {_SHAPE_CHECK: 0} | {
         check.name: int(flags.sum()) for check, flags in zip(checks, failed, strict=True)
     }
@@ -135,13 +141,13 @@ def _verdict(
         return _without_rows(batch, counts, refusal + shown)
     accepted = rows[~bad & ~repeats].reset_index(drop=True)
     rejected = _rejected(rows[bad], reasons[bad])
-    return Verdict(
+    return ValidatedBatch(
         batch, accepted, rejected, _table(counts), None, int(repeats.sum()), tuple(notes)
     )
 
 
 def _rejected(rows: pd.DataFrame, reasons: np.ndarray) -> pd.DataFrame:
-    """The reader's own account of a problem is better than ours, and so is its copy of the row."""
+    """Rows with a reason and their text: the reader's own where it gave them, else ours."""
     rows = rows.reset_index(drop=True)
     if rows.empty:
         return rows.assign(reason=rows["problem"])
@@ -161,9 +167,9 @@ def _note(subject: str, starts: pd.Series, timezone: str) -> str:
     return f"{subject}: {', '.join(first.dt.strftime('%Y-%m-%d'))}{more}"
 
 
-def _without_rows(batch: Batch, counts: dict[str, int], broken: str | None) -> Verdict:
+def _without_rows(batch: Batch, counts: dict[str, int], refusal: str | None) -> ValidatedBatch:
     empty = no_rows()
-    return Verdict(batch, empty, _rejected(empty, np.empty(0)), _table(counts), broken)
+    return ValidatedBatch(batch, empty, _rejected(empty, np.empty(0)), _table(counts), refusal)
 
 
 def _table(counts: dict[str, int]) -> pd.DataFrame:

@@ -35,12 +35,8 @@ class Child:
     def __init__(
         self, name: str, arguments: list[str], folder: Path, environment: dict[str, str]
     ) -> None:
-        self.name, self.arguments, self.folder, self.environment = (
-            name,
-            arguments,
-            folder,
-            environment,
-        )
+        self.name, self.arguments = name, arguments
+        self.folder, self.environment = folder, environment
         self.log = folder / f"{name}.log"
         self.deaths = 0
         self.start()
@@ -97,7 +93,10 @@ def _prepare_child() -> None:
 
 
 def supervise(home: Home, host: str, port: int, on_ready: Callable[[str], None]) -> None:
-    """Runs until interrupted. `on_ready` gets the UI's address."""
+    """Start the server, deploy the flows and keep a worker running, until interrupted.
+
+    `on_ready` is called with the address of Prefect's UI.
+    """
     reachable = {"0.0.0.0": "127.0.0.1", "::": "::1", "localhost": "127.0.0.1"}.get(host, host)
     address = f"http://[{reachable}]:{port}" if ":" in reachable else f"http://{reachable}:{port}"
     api_url = f"{address}/api"

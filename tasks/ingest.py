@@ -49,6 +49,7 @@ def _may_pass(_task: object, _run: object, state: State) -> bool:
     cache_policy=NO_CACHE,
 )
 def download(wanted: Download) -> None:
+    """Fetch each window that has not yet arrived."""
     for window in wanted.windows:
         if window not in wanted.arrived:
             wanted.arrived[window] = wanted.source.fetch(wanted.spec, window)
@@ -56,7 +57,10 @@ def download(wanted: Download) -> None:
 
 @task(name="load", task_run_name="validate and load {wanted}", cache_policy=NO_CACHE)
 def load(writer: Writer, wanted: Download, settled: date) -> None:
-    """Days after `settled` may still be revised, so they stay on the list to ask for."""
+    """Validate and store what has arrived, and record which days were answered.
+
+    Days after `settled` may still be revised, so they stay on the list to ask for.
+    """
     payloads = [payload for window in wanted.arrived.values() for payload in window]
     with writer.transaction():
         loads = chain.from_iterable(load_payloads(writer, payloads))
@@ -79,7 +83,7 @@ class Ingestion(ExitStack):
         self.down: set[str] = set()
 
     def update(self, feed: Feed, start: date) -> None:
-        """A failure is recorded, not raised: the run goes on with what is stored."""
+        """Bring a feed up to date from `start`. A failure is recorded, and the run goes on."""
         try:
             try:
                 self._fetch(feed.source, feed.series, start)
@@ -132,6 +136,7 @@ class Ingestion(ExitStack):
     name="simulate", task_run_name="simulate, validate and load the market", cache_policy=NO_CACHE
 )
 def load_simulated_market(writer: Writer, last_day: date) -> None:
+    """Store the demo's simulated market, whose prices end on `last_day`."""
     from caudal.sources.simulated import simulated_market
 
     with writer.transaction():

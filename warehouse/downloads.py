@@ -23,6 +23,7 @@ def unanswered_spans(
 
 
 def record_answered(writer: Writer, series_id: str, source: str, first: date, last: date) -> None:
+    """Note that a service has answered for these days."""
     if first <= last:
         values = (series_id, source, first, last, writer.run_id)
         writer.execute("INSERT INTO downloads VALUES (?, ?, ?, ?, ?)", *values)

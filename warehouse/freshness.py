@@ -14,6 +14,8 @@ _GRACE_DAYS = {"intraday": 2, "day": 2, "month": 45}
 
 @dataclass(frozen=True)
 class Freshness:
+    """A stored series' span and age. It is `stale` when its source is later than usual."""
+
     series_id: str
     first_day: date
     last_day: date
@@ -27,11 +29,12 @@ class Freshness:
 
 
 def local_today(market: Market) -> date:
+    """Today's date in the market's time zone."""
     return datetime.now(ZoneInfo(market.timezone)).date()
 
 
 def read_freshness(connection: DuckDBPyConnection, market: Market, today: date) -> list[Freshness]:
-    """The market's stored series."""
+    """The freshness of each stored series that the market uses."""
     required = {market.price} | {feed.series for feed in market.feeds if not feed.optional}
     used = required | {feed.series for feed in market.feeds} | set(market.roles.values())
     rows = connection.execute(

@@ -24,10 +24,12 @@ ORDER BY origin DESC, fit_id DESC LIMIT 1
 
 
 def read_specs(connection: DuckDBPyConnection) -> dict[str, SeriesSpec]:
+    """Every stored series, by id."""
     return {row[0]: SeriesSpec(*row) for row in connection.execute(_SPECS).fetchall()}
 
 
 def require_series(connection: DuckDBPyConnection, series_id: str) -> SeriesSpec:
+    """A stored series' spec. Raises `UsageError`, listing those stored, if there is none."""
     specs = read_specs(connection)
     if series_id not in specs:
         stored = f"It has: {', '.join(sorted(specs))}" if specs else "It is empty"
@@ -36,7 +38,7 @@ def require_series(connection: DuckDBPyConnection, series_id: str) -> SeriesSpec
 
 
 def read_dataset(connection: DuckDBPyConnection, series_ids: Iterable[str]) -> Dataset:
-    """Those of the series that are stored."""
+    """The values of these series. One that is not stored is left out."""
     specs = read_specs(connection)
     return {
         name: SeriesData(
@@ -47,14 +49,17 @@ def read_dataset(connection: DuckDBPyConnection, series_ids: Iterable[str]) -> D
 
 
 def read_values(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.Series:
-    """Complete days, or months."""
+    """A series' values by complete local day, or by the first day of each month."""
     view, period = ("monthly", "month") if spec.step == "month" else ("daily", "day")
     query = f"SELECT {period} AS day, value FROM {view} WHERE series_id = ? ORDER BY 1"
     return connection.execute(query, [spec.series_id]).df().set_index("day")["value"]
 
 
 def read_memory(connection: DuckDBPyConnection, job: Job, origin: date) -> dict[str, Any]:
-    """From a strictly earlier origin, so that running a day again starts from the same place."""
+    """What a model kept from its last daily fit before `origin`, or an empty dict.
+
+    Only earlier origins count, so that running a day again starts from the same place.
+    """
     row = connection.execute(_MEMORY, [*job, origin]).fetchone()
     return json.loads(row[0]) if row else {}
 

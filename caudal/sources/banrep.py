@@ -27,6 +27,8 @@ _BASE_MONTH = pd.Timestamp("2014-12-01 05:00")
 
 
 class Banrep(Service):
+    """The client of the bank's statistics service. One reply holds a series' whole history."""
+
     name = "banrep"
     whole_history = True
     endpoint = Endpoint(
@@ -50,6 +52,7 @@ SOURCE = Banrep
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
+    """The series in a saved reply of the bank, or None if the content is something else."""
     if not replies.is_json_with(content, "nombre", "descripcionPeriodicidad", "data"):
         return None
     return (_read(content, replies.destination(_IPP, series)),)

@@ -36,7 +36,11 @@ _pacing = threading.Lock()
 
 @dataclass(frozen=True)
 class Endpoint:
-    """A service's defaults. It takes `burst` requests at once, and one per pause on average."""
+    """A service's address and default pacing.
+
+    It takes `burst` requests at once, and one per `pause_seconds` on average. `if_unreachable` is
+    advice to add to the error when the service cannot be reached.
+    """
 
     title: str
     url: str
@@ -48,7 +52,7 @@ class Endpoint:
 
 @dataclass(frozen=True)
 class Reply:
-    """A final answer of any status. Neither `location` nor `content` holds the token."""
+    """An HTTP response of any status, after retries. The token appears nowhere in it."""
 
     status: int
     location: str
@@ -90,7 +94,7 @@ class HttpClient:
         body: Any = None,
         headers: dict[str, str] | None = None,
     ) -> Reply:
-        """GET, or POST where there is a JSON `body`."""
+        """Send a GET, or a POST where there is a JSON `body`, and retry after transient faults."""
         request = self._build(path, query or {}, body, headers)
         attempts = self._settings.http_attempts
         retrying = Retrying(

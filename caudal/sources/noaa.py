@@ -26,6 +26,8 @@ _MISSING = -99.9
 
 
 class Noaa(Service):
+    """The client of NOAA's Climate Prediction Center. One file holds an index's whole history."""
+
     name = "noaa"
     whole_history = True
     endpoint = Endpoint("NOAA", "https://www.cpc.ncep.noaa.gov/data/indices")
@@ -43,6 +45,7 @@ SOURCE = Noaa
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
+    """The index in a saved NOAA file, or None if the content is something else."""
     return (_read(content, series),) if _HEADER.search(replies.head_of(content)) else None
 
 

@@ -10,7 +10,7 @@ from caudal.sources.batch import Payload
 
 @dataclass(frozen=True, order=True)
 class Window:
-    """Local days from `start` to `end`, both included."""
+    """The local days of one request, from `start` to `end`, both included."""
 
     start: date
     end: date
@@ -20,7 +20,7 @@ class Window:
 
 
 class Source(Protocol):
-    """A service. A series that it does not carry raises `UsageError`.
+    """A data service. Asking it for a series that it does not carry raises `UsageError`.
 
     `whole_history` is true where one reply holds everything, whatever the window.
     """

@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from caudal.catalog import CATALOG, SeriesSpec
+from caudal.catalog import SeriesSpec
 from caudal.errors import InputError
-from caudal.sources.zones import zones_of
+from caudal.sources.reserved import reserved_spec
 
 _HEAD_BYTES = 4096
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -21,7 +21,7 @@ _LOCAL_TIME = r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?"
 
 
 def text_of(content: bytes) -> str:
-    """Services send UTF-8, but a saved reply may have passed through a Windows editor."""
+    """Decode a reply. Services send UTF-8, but an editor may have saved it in another encoding."""
     encoding = json.detect_encoding(content)
     try:
         return codecs.getincrementaldecoder(encoding)().decode(content)
@@ -30,7 +30,7 @@ def text_of(content: bytes) -> str:
 
 
 def head_of(content: bytes) -> str:
-    """Enough of the text to tell a layout, at no cost on a large file."""
+    """The first few kilobytes as text, which are enough to recognise a layout."""
     return text_of(content[:_HEAD_BYTES]).lstrip()
 
 
@@ -43,6 +43,7 @@ def is_json_with(content: bytes, *keys: str) -> bool:
 
 
 def parse_json(content: bytes) -> Any:
+    """The reply's JSON document. Raises `InputError` if it is not valid."""
     try:
         return json.loads(text_of(content))
     except (ValueError, RecursionError) as error:
@@ -51,7 +52,7 @@ def parse_json(content: bytes) -> Any:
 
 @contextmanager
 def expecting(layout: str) -> Iterator[None]:
-    """Walk a reply as if it had the known shape, and report it plainly where it has not."""
+    """Turn the errors of reading a reply of the wrong shape into an `InputError` that says so."""
     try:
         yield
     except KeyError as error:
@@ -71,6 +72,7 @@ def numbers(cells: Sequence[Any]) -> tuple[list[float], list[str | None]]:
 
 
 def is_blank(cell: Any) -> bool:
+    """Whether a cell is empty text, null or NaN."""
     if isinstance(cell, str):
         return not cell.strip()
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
@@ -90,19 +92,20 @@ def epoch_times(cells: Sequence[Any], per_second: int = 1) -> pd.DatetimeIndex:
 
 
 def as_received(*columns: Sequence[Any]) -> list[str]:
+    """Each row's cells joined into one short line, to keep if the row is quarantined."""
     return [" ".join(map(str, cells))[:200] for cells in zip(*columns, strict=True)]
 
 
 def is_named_series(series_id: str) -> bool:
     """Whether Caudal gives this id a meaning, so that no other variable may be filed under it."""
-    return series_id in CATALOG or bool(zones_of(series_id))
+    return reserved_spec(series_id) is not None
 
 
 def destination(held: SeriesSpec, asked: SeriesSpec | None) -> SeriesSpec:
-    """Where a saved reply that holds `held` goes: there, or to a series of the user's own."""
+    """The series to store a saved reply in: the one it holds, or the user's own if `asked`."""
     if asked is None or asked.series_id == held.series_id:
         return held
-    if is_named_series(asked.series_id):
+    if reserved_spec(asked.series_id):
         raise InputError(f"It holds {held.series_id}, not {asked.series_id}")
     if asked.unit and asked.unit.casefold() != held.unit.casefold():
         raise InputError(f"Its values are read in {held.unit}, not {asked.unit}: change --unit")

@@ -1,4 +1,4 @@
-"""Builders of `Batch.rows`, from UTC instants, local days or months.
+"""Builders of `Batch.rows`, from UTC instants or local hours, days and months.
 
 Arguments are matched by position. `minutes`, `version`, `received` and `problem` may also be
 one value for all rows.
@@ -36,6 +36,12 @@ def instant_rows(
     )
 
 
+def hour_rows(times: pd.DatetimeIndex, values: Any, timezone: str, **columns: Any) -> pd.DataFrame:
+    """One row per hour that begins at these local times, in a zone with no daylight saving."""
+    days = times.normalize()
+    return instant_rows(day_starts(days, timezone) + (times - days), 60, values, **columns)
+
+
 def day_rows(days: Any, values: Any, timezone: str, **columns: Any) -> pd.DataFrame:
     """One row per local day, which lasts 23 or 25 hours when the clocks change."""
     first = pd.DatetimeIndex(days).normalize()
@@ -50,6 +56,7 @@ def month_rows(months: Any, values: Any, timezone: str, **columns: Any) -> pd.Da
 
 
 def no_rows() -> pd.DataFrame:
+    """An empty table with the columns and types of `Batch.rows`."""
     return instant_rows([], [], [])
 
 

@@ -15,10 +15,11 @@ from caudal.sources import replies
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.http import Endpoint
 from caudal.sources.protocol import Window
-from caudal.sources.rows import day_starts, instant_rows
+from caudal.sources.rows import hour_rows
 from caudal.sources.service import Service
 
 CREDIT = "XM S.A. E.S.P., SIMEM"
+COLUMNS = ("CodigoVariable", "FechaHora", "CodigoDuracion", "UnidadMedida", "Version", "Valor")
 
 Records = Iterable[Mapping[str, Any]]
 
@@ -26,11 +27,12 @@ _LAYOUT = "SIMEM's hourly spot price"
 _DATASET = "EC6945"
 _NATIONAL = "PB_Nal"
 _PRICE, _FIRST_VERSION = CATALOG["co.price"], CATALOG["co.price_tx1"]
-_COLUMNS = ("CodigoVariable", "FechaHora", "CodigoDuracion", "UnidadMedida", "Version", "Valor")
 _ROUTE_WITHDRAWN = (404, 405, 410)
 
 
 class Simem(Service):
+    """The client of SIMEM, XM's open-data service."""
+
     name = "simem"
     endpoint = Endpoint("XM SIMEM", "https://www.simem.co/backend-files/api")
     probed = ("co.price",)
@@ -57,6 +59,7 @@ SOURCE = Simem
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
+    """The prices in a saved SIMEM reply, or None if the content is something else."""
     if not replies.is_json_with(content, "CodigoVariable", "Valor"):
         return None
     return batches_from_records(_records(content), series)
@@ -100,11 +103,11 @@ def _table(records: Records | pd.DataFrame) -> pd.DataFrame:
     with replies.expecting(_LAYOUT):
         given = records if isinstance(records, pd.DataFrame) else pd.DataFrame(map(dict, records))
         if not len(given):
-            return pd.DataFrame(columns=_COLUMNS, dtype="str")
+            return pd.DataFrame(columns=COLUMNS, dtype="str")
         names = {str(name).strip().lower(): name for name in given}
-        if missing := [name for name in _COLUMNS if name.lower() not in names]:
+        if missing := [name for name in COLUMNS if name.lower() not in names]:
             raise KeyError(missing[0])
-        columns = {name: given[names[name.lower()]].astype("str") for name in _COLUMNS}
+        columns = {name: given[names[name.lower()]].astype("str") for name in COLUMNS}
         return pd.DataFrame({name: text.fillna("").str.strip() for name, text in columns.items()})
 
 
@@ -116,14 +119,12 @@ def _rows(table: pd.DataFrame) -> pd.DataFrame:
         .mask(table["CodigoDuracion"].str.upper() != "PT1H", "the duration is not one hour")
         .mask(table["CodigoVariable"] == "", "the variable is not named")
     )
-    times = replies.local_times(table["FechaHora"].tolist())
-    days = times.normalize()
-    rows = instant_rows(
-        day_starts(days, BOGOTA) + (times - days),
-        60,
+    rows = hour_rows(
+        replies.local_times(table["FechaHora"].tolist()),
         values,
+        BOGOTA,
         version=table["Version"].str.upper().replace("", None),
-        received=replies.as_received(*(table[name].tolist() for name in _COLUMNS)),
+        received=replies.as_received(*(table[name].tolist() for name in COLUMNS)),
         problem=problems,
     )
     return rows.sort_values(["start_utc", "version"], ignore_index=True)

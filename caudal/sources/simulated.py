@@ -15,7 +15,7 @@ import pandas as pd
 from caudal.arrays import Floats
 from caudal.catalog import BOGOTA, CATALOG
 from caudal.sources.batch import Batch, Payload
-from caudal.sources.rows import day_rows, day_starts, instant_rows, month_rows
+from caudal.sources.rows import day_rows, hour_rows, month_rows
 
 PLANTED_DELAY_DAYS = 3
 
@@ -81,11 +81,7 @@ def _inflow(days: pd.DatetimeIndex, warmth: Floats, surprises: Floats) -> Floats
     """Two rainy seasons a year, drier in El Niño, with GARCH(1,1) shocks on the log."""
     angle = 2 * np.pi * days.day_of_year.to_numpy() / _YEAR
     season = -0.34 * np.cos(angle - 0.4) - 0.22 * np.cos(2 * angle - 1.6)
-    shocks = np.empty(_DAYS)
-    variance = 0.03
-    for day, surprise in enumerate(surprises):
-        shocks[day] = np.sqrt(variance) * surprise
-        variance = 0.0021 + 0.14 * shocks[day] ** 2 + 0.79 * variance
+    shocks = _garch(surprises, variance=0.03, omega=0.0021, alpha=0.14, beta=0.79)
     return 190 * np.exp(season - 0.17 * warmth + _autoregression(shocks, 0.7))
 
 
@@ -111,11 +107,7 @@ def _price_shocks(surprises: Floats, rng: np.random.Generator) -> Floats:
     """GARCH shocks, each scaled by the size of the inflow's surprise some days before."""
     arrived = np.concatenate([np.ones(PLANTED_DELAY_DAYS), surprises[:-PLANTED_DELAY_DAYS]])
     draws = rng.standard_normal(_DAYS) * np.sqrt(0.4 + 0.6 * arrived**2)
-    shocks = np.empty(_DAYS)
-    variance = 0.005
-    for day, draw in enumerate(draws):
-        shocks[day] = np.sqrt(variance) * draw
-        variance = 0.0005 + 0.12 * shocks[day] ** 2 + 0.78 * variance
+    shocks = _garch(draws, variance=0.005, omega=0.0005, alpha=0.12, beta=0.78)
     for first, length, factor in _TURBULENT_SPELLS:
         shocks[first : first + length] *= factor
     return shocks
@@ -124,7 +116,7 @@ def _price_shocks(surprises: Floats, rng: np.random.Generator) -> Floats:
 def _real_price(
     days: pd.DatetimeIndex, reservoir: Floats, shocks: Floats, rng: np.random.Generator
 ) -> Floats:
-    """Dear when storage is low or demand is high, with spikes that fade within days."""
+    """High when storage is low or demand is high, with spikes that fade within days."""
     shortage = 1 - reservoir / reservoir.mean()
     weekly = 0.7 * np.log(_activity(days))
     sizes = rng.choice([1.0, -0.8], _DAYS, p=[0.65, 0.35]) * rng.lognormal(-1.05, 0.3, _DAYS)
@@ -146,6 +138,15 @@ def _first_version(price: Floats, rng: np.random.Generator) -> Floats:
     return recent * np.exp(0.004 * rng.standard_normal((_FIRST_VERSION_DAYS, 1)))
 
 
+def _garch(draws: Floats, *, variance: float, omega: float, alpha: float, beta: float) -> Floats:
+    """Shocks e[t] = sqrt(h[t]) draws[t], with h[t+1] = omega + alpha e[t]^2 + beta h[t]."""
+    shocks = np.empty(len(draws))
+    for day, draw in enumerate(draws):
+        shocks[day] = np.sqrt(variance) * draw
+        variance = omega + alpha * shocks[day] ** 2 + beta * variance
+    return shocks
+
+
 def _autoregression(shocks: Floats, persistence: float) -> Floats:
     values = shocks.tolist()
     for step in range(1, len(values)):
@@ -154,8 +155,8 @@ def _autoregression(shocks: Floats, persistence: float) -> Floats:
 
 
 def _hour_rows(days: pd.DatetimeIndex, prices: Floats, version: object) -> pd.DataFrame:
-    starts = pd.date_range(day_starts(days[:1], BOGOTA)[0], periods=prices.size, freq="h")
-    return instant_rows(starts, 60, prices.ravel(), version=version)
+    times = pd.date_range(days[0], periods=prices.size, freq="h")
+    return hour_rows(times, prices.ravel(), BOGOTA, version=version)
 
 
 def _published_months(series_id: str, daily: pd.Series) -> pd.DataFrame:

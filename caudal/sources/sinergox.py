@@ -18,7 +18,8 @@ from caudal.sources import replies
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.http import Endpoint
 from caudal.sources.protocol import Window
-from caudal.sources.rows import day_rows, day_starts, instant_rows
+from caudal.sources.reserved import reserved_spec
+from caudal.sources.rows import day_rows, hour_rows
 from caudal.sources.service import Service
 
 CREDIT = "XM S.A. E.S.P., Sinergox"
@@ -32,6 +33,8 @@ _SPLIT_SCARCITY = date(2025, 3, 1)
 
 @dataclass(frozen=True)
 class Metric:
+    """A Sinergox metric. Its values are divided by `divisor` to reach the series' unit."""
+
     id: str
     divisor: float = 1
     version: str | None = None
@@ -52,6 +55,8 @@ METRICS = {
 
 
 class Sinergox(Service):
+    """The client of XM's Sinergox API, which serves one metric per request."""
+
     name = "sinergox"
     endpoint = Endpoint(
         "XM Sinergox",
@@ -82,7 +87,10 @@ SOURCE = Sinergox
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
-    """A saved reply. A metric that is none of Caudal's series needs one of the user's own."""
+    """The series in a saved Sinergox reply, or None if the content is something else.
+
+    A metric that is none of Caudal's series needs a `series` of the user's own.
+    """
     if not replies.is_json_with(content, "Metric", "Items"):
         return None
     document = replies.parse_json(content)
@@ -92,7 +100,7 @@ def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Ba
     for series_id, metric in METRICS.items():
         if metric.id.lower() == held.lower():
             return (_read(document, replies.destination(CATALOG[series_id], series), metric),)
-    if series is None or replies.is_named_series(series.series_id) or not series.unit:
+    if series is None or reserved_spec(series.series_id) or not series.unit:
         raise InputError(
             f"It holds XM's metric {held[:40]}, which is none of Caudal's series."
             " Give it a series of its own with --series and --unit"
@@ -149,4 +157,4 @@ def _rows(listed: list[tuple[Any, list[Any]]], metric: Metric, hourly: bool) -> 
     if not hourly:
         return day_rows(days, scaled, BOGOTA, **columns)
     hours = pd.to_timedelta(np.tile(np.arange(24), len(listed)), unit="h")
-    return instant_rows(day_starts(days, BOGOTA) + hours, 60, scaled, **columns)
+    return hour_rows(days + hours, scaled, BOGOTA, **columns)

@@ -80,7 +80,7 @@ def test_every_row_is_accounted_for(verdicts):
     for name, verdict in verdicts.items():
         assert verdict.batch is PRICE_CASES[name]
         counted = len(verdict.accepted) + len(verdict.rejected) + verdict.repeats
-        assert counted == (0 if verdict.broken else len(verdict.batch.rows))
+        assert counted == (0 if verdict.refusal else len(verdict.batch.rows))
         assert verdict.rejected[["received", "reason"]].notna().all(axis=None)
 
 
@@ -95,7 +95,7 @@ def test_a_bad_row_is_rejected_with_its_reason_and_the_rest_load(verdicts, name)
 
 @pytest.mark.parametrize("name", ["extremes", "zeros of 1995", "versions", "short day", "empty"])
 def test_good_rows_all_load(verdicts, name):
-    assert verdicts[name].broken is None
+    assert verdicts[name].refusal is None
     assert len(verdicts[name].accepted) == len(PRICE_CASES[name].rows)
 
 
@@ -129,7 +129,7 @@ def test_incomplete_days_and_gaps_are_reported(verdicts):
     ],
 )
 def test_a_broken_batch_is_refused_whole(verdicts, name, cause):
-    assert cause in verdicts[name].broken
+    assert cause in verdicts[name].refusal
     assert failed(verdicts[name])
 
 
@@ -172,7 +172,7 @@ def test_a_check_that_cannot_run_lets_nothing_through(monkeypatch):
     absent = suites.Check("lost", "report", "", suites._between("absent", 0, 1))
     monkeypatch.setattr(suites, "checks_for", lambda *_: [absent])
     (verdict,) = validate([batch(hours(NORMAL))])
-    assert (verdict.broken, len(verdict.accepted)) == ("The check lost could not be run", 0)
+    assert (verdict.refusal, len(verdict.accepted)) == ("The check lost could not be run", 0)
 
 
 def test_telemetry_is_off():

@@ -11,8 +11,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 
-from caudal.catalog import CATALOG
-from caudal.sources.zones import zones_of
+from caudal.sources.reserved import reserved_spec
 
 
 @dataclass(frozen=True)
@@ -165,8 +164,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.stand_in._stopping.wait(response.seconds_per_byte)
 
 
-def spec_of(series_id):
-    return CATALOG.get(series_id) or zones_of(series_id)[0].series
+spec_of = reserved_spec
 
 
 def local_times(values, series_id):
