@@ -24,7 +24,10 @@ class Feed(BaseModel):
 
 
 class Market(BaseModel):
-    """`roles` maps what a model asks for (`price`, `inflow`, `enso`, ...) to a series."""
+    """A power market: its clock and holidays, its series, and the services that feed them.
+
+    `roles` maps what a model asks for (`price`, `inflow`, `enso`, ...) to a series.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -43,6 +46,7 @@ class Market(BaseModel):
 
     @property
     def price(self) -> str:
+        """The id of the series that the market's models forecast."""
         return self.roles["price"]
 
     def spec(self, series_id: str) -> SeriesSpec:
@@ -56,6 +60,7 @@ class Market(BaseModel):
 
 
 def load_markets(settings: Settings) -> dict[str, Market]:
+    """Every market by its code, with the keys of the user's tables replacing the built-in ones."""
     tables = tomllib.loads(files("caudal").joinpath("markets.toml").read_text(encoding="utf-8"))
     markets = {}
     for code in tables | settings.markets:
@@ -70,6 +75,7 @@ def load_markets(settings: Settings) -> dict[str, Market]:
 
 
 def find_market(code: str, settings: Settings) -> Market:
+    """The market with this code. An unknown code is a `UsageError` that lists the known ones."""
     markets = load_markets(settings)
     if code not in markets:
         raise UsageError(f"Unknown market {code}. Choose from: {', '.join(markets)}")

@@ -11,6 +11,7 @@ QUARTER_HOURS_SINCE = "2025-09-30 22:00"
 
 
 def first_days() -> dict[str, date]:
+    """Each zone's price series, with the first day to ask for."""
     series_ids = dict.fromkeys(zone.series.series_id for zone in ZONES)
     return {name: min(zone.first_day for zone in zones_of(name)) for name in series_ids}
 

@@ -30,6 +30,8 @@ _ZLOTY_DAYS = Window(date(2017, 3, 2), date(2019, 11, 19))
 
 
 class EnergyCharts(Service):
+    """The public API of Fraunhofer ISE. It needs no token."""
+
     name = "energy_charts"
     endpoint = Endpoint("Energy-Charts", "https://api.energy-charts.info", 31, burst=2)
     window_days = 365
@@ -50,6 +52,7 @@ SOURCE = EnergyCharts
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
+    """A saved price reply, or None if the content is something else."""
     if not replies.is_json_with(content, "unix_seconds", "price"):
         return None
     if series is None:

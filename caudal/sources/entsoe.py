@@ -20,6 +20,8 @@ _NO_DATA = b"no matching data found"
 
 
 class Entsoe(Service):
+    """The Transparency Platform of the European transmission system operators."""
+
     name = "entsoe"
     endpoint = Endpoint(
         "ENTSO-E", "https://web-api.tp.entsoe.eu/api", token_parameter="securityToken"

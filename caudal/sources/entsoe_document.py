@@ -53,6 +53,7 @@ class Curve:
         return cells
 
     def why_passed_over(self, unit: str) -> str | None:
+        """Why these are not the day-ahead auction's prices in `unit`, or None if they are."""
         zone = zone_by_eic(self.eic)
         shared = zone is not None and zone.code in _ZONES_WITH_TWO_AUCTIONS
         # Unlabelled quarter-hours there may be EXAA's. A gap is better than another market's price.
@@ -72,6 +73,7 @@ def refusal(content: bytes) -> str | None:
 
 
 def parse(content: bytes) -> list[Curve]:
+    """Every period of every time series in a price document."""
     root = _root(content)
     with replies.expecting(_LAYOUT):
         if not root.tag.endswith("Publication_MarketDocument") or _text(root, "type") != "A44":

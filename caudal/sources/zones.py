@@ -8,7 +8,10 @@ from caudal.catalog import SeriesSpec, day_ahead_price
 
 @dataclass(frozen=True)
 class Zone:
-    """`code` names the series, `<code>.price`. Zones that succeeded each other share one."""
+    """A bidding zone: an area with one price. `eic` is its Energy Identification Code.
+
+    `code` names the series, `<code>.price`. Zones that succeeded each other share one.
+    """
 
     code: str
     name: str
@@ -19,6 +22,7 @@ class Zone:
 
     @property
     def series(self) -> SeriesSpec:
+        """The zone's day-ahead price."""
         return day_ahead_price(self.code, self.timezone)
 
 
@@ -69,6 +73,7 @@ ZONES = (
 
 
 def zone_by_eic(eic: str) -> Zone | None:
+    """The zone with this Energy Identification Code, if it is known."""
     return next((zone for zone in ZONES if zone.eic == eic.strip().upper()), None)
 
 

@@ -1,1 +1,1 @@
-"""A section for each model, with the pictures that its paper relies on."""
+"""One file per model, named after it, whose `content` draws what its paper relies on."""

@@ -1,12 +1,13 @@
-"""The ensemble: who counts for how much, at each horizon."""
+"""The section of `ensemble`."""
 
 from report.charts import bars, chart, model_colour
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
-from report.models.story import Story
+from report.models.common import Content
 
 
-def ensemble(fit: Fit, t: Language) -> Story:
+def content(fit: StoredFit, t: Language) -> Content:
+    """Each member's weight, by horizon."""
     rows = fit.rows("parameters")
     parts = rows["name"].astype(str).str.extract(r"weight\.days?(?P<days>[^.]+)\.(?P<model>.+)")
     weights = parts.assign(percent=100 * rows["estimate"]).dropna().set_index("days")
@@ -19,4 +20,4 @@ def ensemble(fit: Fit, t: Language) -> Story:
         barmode="stack",
         xaxis={"type": "category", "categoryarray": order},
     )
-    return Story([t("A combination of the other models' forecasts.")], others=[picture])
+    return Content([t("A combination of the other models' forecasts.")], others=[picture])

@@ -11,20 +11,28 @@ import numpy as np
 from caudal.arrays import Floats
 from caudal.models.hydro.features.history import Columns, History, trailing
 from caudal.models.hydro.features.origins import Origins
-from caudal.models.hydro.learners.medians import Scaler, median_regression
+from caudal.models.hydro.learners.regression import median_regression
+from caudal.models.hydro.learners.scaling import Scaler
 
 _DAYS_BACK = (0, 1, 2, 6)
+"""From the origin: one, two, three and seven days before the target, as in LEAR."""
 _CENTRE_DAYS = 28
+"""Prices are measured from their mean over this many days, so that the level can drift."""
 _CALENDAR = ("weekday", "rest_day", "half_day", "year_")
 _PENALTY_DAYS = 20
+"""The ridge, as days of evidence."""
 _SHARES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
+"""The weights tried against the rival, which always keeps at least half."""
 _OVERSTATEMENT = 0.2
 """Cross-validation sees the rival without its networks, and so favours this regression."""
 
 
 @dataclass(frozen=True)
 class LaggedHours:
-    """`share` is its weight against its rival, from their cross-validated errors."""
+    """A median regression of each hour on four earlier days' hours and the calendar.
+
+    `share` is its weight against a rival forecast, from their cross-validated errors.
+    """
 
     scaler: Scaler
     coefficients: Floats
@@ -32,6 +40,7 @@ class LaggedHours:
 
     @classmethod
     def fit(cls, history: History, origins: Origins, weights: Floats, rival_errors: Floats) -> Self:
+        """`rival_errors` are by origin and clock hour, on the model's scale."""
         centre, columns = _features(history, origins)
         scaler, targets = Scaler.fit(columns), history.hours[origins.rows + 1] - centre
         penalty = _PENALTY_DAYS / weights.sum()
@@ -44,7 +53,7 @@ class LaggedHours:
         return cls(scaler, coefficients, max(0.0, min(_SHARES, key=loss) - _OVERSTATEMENT))
 
     def blend(self, history: History, origins: Origins, rival: Floats) -> Floats:
-        """Medians by origin and clock hour, on the model's scale."""
+        """The weighted mean of the rival's medians and these, by origin and clock hour."""
         centre, columns = _features(history, origins)
         own = centre + self.scaler(columns) @ self.coefficients
         return self.share * own + (1 - self.share) * rival

@@ -9,11 +9,12 @@ from typing import Self
 import numpy as np
 
 from caudal.arrays import Floats
-from caudal.models.hydro.features.history import Columns, History, harmonics, trailing
+from caudal.models.common.calendar import harmonics
+from caudal.models.hydro.features.history import Columns, History, trailing
 from caudal.models.hydro.features.origins import Origins
-from caudal.models.hydro.learners.medians import Networks, Scaler
+from caudal.models.hydro.learners.networks import POOLED_TRAINING, Networks
+from caudal.models.hydro.learners.scaling import Scaler
 
-_TRAINING = (1500, 0.3)
 _OF_THE_DAY = (
     "year_sin1", "year_cos1", "turbulence", "next_day_effect",
     "half_day+0", "rest_day+0", "half_day+1", "rest_day+1",
@@ -22,23 +23,25 @@ _OF_THE_DAY = (
 
 @dataclass(frozen=True)
 class PooledHours:
-    """Predicts each hour's distance from its baseline, in units of recent volatility."""
+    """Networks for each hour's distance from its baseline, in units of recent volatility."""
 
     scaler: Scaler
     networks: Networks
 
     @classmethod
     def fit(cls, columns: Columns, targets: Floats, weights: Floats, seed: int) -> Self:
+        """`columns` are `pooled_columns`. `targets` are by origin and hour, `weights` by origin."""
         scaler, each = Scaler.fit(columns), np.repeat(weights, 24)
-        networks = Networks.fit(scaler(columns), targets.reshape(-1, 1), each, *_TRAINING, seed)
-        return cls(scaler, networks)
+        x, y = scaler(columns), targets.reshape(-1, 1)
+        return cls(scaler, Networks.fit(x, y, each, POOLED_TRAINING, seed))
 
     def predict(self, columns: Columns) -> Floats:
+        """Medians by origin and clock hour."""
         return self.networks.predict(self.scaler(columns)).reshape(-1, 24)
 
 
 def pooled_columns(history: History, origins: Origins, baseline: Floats, own: Floats) -> Columns:
-    """One row per origin and clock hour. `own` is by origin, hour and feature."""
+    """Features with one row per origin and clock hour. `own` is by origin, hour and feature."""
     month, unit = trailing(history.hours, origins.rows, 28), origins.unit[:, None]
     columns = {f"own{i}": own[:, :, i] for i in range(own.shape[2])}
     columns |= {name: (price - baseline) / unit for name, price in _anchors(month).items()}
@@ -81,4 +84,4 @@ def _day_columns(history: History, origins: Origins, surprise: Floats) -> Column
 
 def _clock_columns() -> Columns:
     hour = np.arange(24.0)
-    return {"hour": hour, "early": np.exp(-hour / 4)} | harmonics("day", 2 * np.pi * hour / 24, 3)
+    return {"hour": hour, "early": np.exp(-hour / 4)} | harmonics(hour / 24, 3, "day")

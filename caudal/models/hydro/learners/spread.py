@@ -7,14 +7,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from caudal.arrays import Flags, Floats
-from caudal.models.hydro.learners.medians import ridge_penalty
+from caudal.models.hydro.learners.regression import ridge_penalty
 from caudal.models.results import QUANTILES
 
 LEVELS = np.array(list(QUANTILES.values()))
 MIDDLE = len(LEVELS) // 2
 _SCORES = ndtri((np.arange(1000) + 0.5) / 1000)
 _MEAN_WEIGHTS = np.array([np.interp(_SCORES, ndtri(LEVELS), u).mean() for u in np.eye(len(LEVELS))])
-_NEWTON_STEPS = 5
+_SCORING_STEPS = 5
+"""Fisher scoring on a log link settles in a few steps."""
 _WIDEST = 1.5
 """The features may scale a side by at most the exponential of this, either way."""
 _LARGEST_COUNTED = 6.0
@@ -23,7 +24,9 @@ _LARGEST_COUNTED = 6.0
 
 @dataclass(frozen=True)
 class Spread:
-    """Each side of the median has its own log-linear scale, so the skew moves with the market.
+    """Quantiles of the error, with a log-linear scale on each side so that the skew can move.
+
+        quantile(p) - median = offsets(p) * exp(x . slopes[side of p])
 
     slopes   one row per side, below then above; one column per feature
     offsets  one row per quantile, one column per target: the distance at a scale of 1
@@ -34,6 +37,7 @@ class Spread:
 
     @classmethod
     def fit(cls, features: Floats, errors: Floats, weights: Floats, penalty: float) -> Self:
+        """Learn from out-of-sample errors, by row and target. Rows with a NaN are left out."""
         known = np.isfinite(errors).all(axis=1)
         x, errors, weights = features[known], errors[known], weights[known] / weights[known].sum()
         errors = errors - _weighted_quantiles(errors, weights, np.array([0.5]))
@@ -63,7 +67,7 @@ def _log_scale(x: Floats, sizes: Floats, side: Flags, weights: Floats, penalty: 
     rooted = x * np.sqrt(share)[:, None]
     step = np.linalg.inv(rooted.T @ rooted + ridge)
     slopes = np.zeros(x.shape[1])
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(_SCORING_STEPS):
         scale = _scales(x, slopes)
         slopes += step @ (x.T @ (total / scale - share) - ridge @ slopes)
     return slopes

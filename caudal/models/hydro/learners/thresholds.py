@@ -12,20 +12,28 @@ import numpy as np
 from scipy.special import logit
 
 from caudal.arrays import Floats
-from caudal.models.hydro.learners.medians import ridge_penalty, target_sizes
+from caudal.models.hydro.learners.regression import ridge_penalty
+from caudal.models.hydro.learners.scaling import target_sizes
 
 SHARES_BELOW = np.array([0.15, 0.3, 0.44, 0.56, 0.7, 0.85])
+"""The thresholds are these quantiles of the target: closest together round the median."""
 _PENALTY_DAYS = 120
 """The ridge for day 1, as days of evidence. It grows in proportion to the horizon."""
 _CARRIED = 0.7
 """Slopes are pulled towards this share of the anchor's before, where the signal is clearer."""
 _STEPS = 4
+"""Few, since each anchor starts from the slopes of the one before."""
 _GREATEST_VARIANCE = 0.25
+"""Of an outcome that is 0 or 1. It bounds the logistic likelihood's curvature."""
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Logistic regressions for a few target columns. The columns between them are interpolated.
+    """Distribution regression (Foresi and Peracchi) for a few target columns, the anchors.
+
+        P(y <= cut) = logistic(x . slopes[cut])
+
+    The median is where that reaches one half. The columns between anchors are interpolated.
 
     cuts    by anchor and threshold, in units of `sizes`
     slopes  by feature, anchor, regime and threshold
@@ -57,7 +65,7 @@ class Thresholds:
         return cls(anchors, np.array(cuts), np.stack(slopes, axis=1), sizes)
 
     def predict(self, features: Floats, shares: Floats) -> Floats:
-        """`shares` is by row and regime, and each row sums to 1."""
+        """Medians by row and target. `shares` is by row and regime, and each row sums to 1."""
         odds = np.sort(np.tensordot(features, self.slopes, 1))
         at_anchors = np.einsum("nar,nr->na", _even_odds(odds, self.cuts[:, None]), shares)
         columns = np.arange(len(self.sizes))
@@ -72,8 +80,9 @@ def logistic_slopes(
     ridge: Floats,
     prior: Floats,
 ) -> Floats:
-    """By feature, column of `weights` and column of `outcomes`, with a ridge towards `prior`.
+    """Weighted logistic regressions, with a ridge towards `prior`.
 
+    The result is by feature, column of `weights` and column of `outcomes`.
     Böhning and Lindsay's bound stands in for the Hessian, so one inverse serves every outcome and
     step. A fit needs 324 such regressions, which is too many to solve one by one.
     """

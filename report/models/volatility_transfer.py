@@ -1,18 +1,18 @@
-"""The models in which water, demand and climate move the price."""
+"""The section of `volatility-transfer`."""
 
 import numpy as np
 import pandas as pd
 
 from report.blocks import Chart
-from report.charts import BLUE, INK, ORANGE, PALETTE, band, chart, dots, line
-from report.fits import Fit
+from report.charts import BLUE, INK, ORANGE, band, chart, dots, line
+from report.fits import StoredFit
 from report.language import Language
-from report.models.pictures import about_zero
-from report.models.story import Story
+from report.models.common import Content, about_zero
 from report.water import phase_names
 
 
-def volatility_transfer(fit: Fit, t: Language) -> Story:
+def content(fit: StoredFit, t: Language) -> Content:
+    """The transfer found, its weights by lag, and how stable it is."""
     about = t("How the volatility of the inflows reaches that of the price, after Galeano.")
     correlation = chart(
         t("Cross-correlation, prewhitened"),
@@ -29,38 +29,10 @@ def volatility_transfer(fit: Fit, t: Language) -> Story:
         t("Lag, days"),
     )
     pictures = [_pair(fit, t), correlation, weights, _rolling(fit, t), _by_phase(fit, t)]
-    return Story([about, *_finding(fit, t)], pictures)
+    return Content([about, *_finding(fit, t)], pictures)
 
 
-def hydro(fit: Fit, t: Language) -> Story:
-    about = t(
-        "Direct forecasts from past prices and the calendar, with water, demand and climate "
-        "where the market has them."
-    )
-    groups = {
-        "days": t("Past days"),
-        "hours": t("Shape of the hours"),
-        "calendar": t("Calendar"),
-        "inflow": t("Inflows"),
-        "reservoir": t("Reservoirs"),
-        "demand": t("Demand"),
-        "enso": t("ENSO"),
-    }
-    traces = [
-        line(fit.curve(group, "influence")["value"], name, colour)
-        for (group, name), colour in zip(groups.items(), PALETTE, strict=False)
-    ]
-    influence = chart(
-        t("What moves the forecast"),
-        traces,
-        t("Mean absolute effect"),
-        t("Days ahead"),
-        note=t("How far each group of inputs moves the regression, on the model's scale."),
-    )
-    return Story([about], [influence])
-
-
-def _finding(fit: Fit, t: Language) -> list[str]:
+def _finding(fit: StoredFit, t: Language) -> list[str]:
     row = fit.tables.row("FROM volatility_transfer WHERE fit_id = ?", int(fit.row["fit_id"]))
     if row is None:
         return []
@@ -78,7 +50,7 @@ def _finding(fit: Fit, t: Language) -> list[str]:
     return [finding]
 
 
-def _pair(fit: Fit, t: Language) -> Chart | None:
+def _pair(fit: StoredFit, t: Language) -> Chart | None:
     if fit.row["transform"] != "log variance":
         return None
     output, source = (np.exp(fit.component(name) / 2) for name in ("output", "input"))
@@ -86,7 +58,7 @@ def _pair(fit: Fit, t: Language) -> Chart | None:
     return chart(t("The two volatilities"), traces, t("Standard deviation, own scale"), wide=True)
 
 
-def _rolling(fit: Fit, t: Language) -> Chart | None:
+def _rolling(fit: StoredFit, t: Language) -> Chart | None:
     rows = fit.curve("stability", "rolling_effect")
     return chart(
         t("The effect over time"),
@@ -98,7 +70,7 @@ def _rolling(fit: Fit, t: Language) -> Chart | None:
     )
 
 
-def _by_phase(fit: Fit, t: Language) -> Chart | None:
+def _by_phase(fit: StoredFit, t: Language) -> Chart | None:
     rows = fit.curve("stability", "enso_effect").dropna(subset=["lower", "upper"])
     rows = rows.rename(index=dict(enumerate(phase_names(t).values())))
     reach = {
