@@ -6,7 +6,7 @@ from itertools import chain, islice
 import pandas as pd
 
 from caudal.sources.batch import Payload
-from expectations.validate import Verdict, validate
+from expectations.validate import ValidatedBatch, validate
 from warehouse.loads import Load, record_load
 from warehouse.raw import keep_payload
 from warehouse.reading import read_specs, read_values
@@ -25,7 +25,7 @@ def load_payloads(writer: Writer, payloads: Sequence[Payload]) -> list[list[Load
     ]
 
 
-def _store(writer: Writer, payload: Payload, verdicts: Iterable[Verdict]) -> list[Load]:
+def _store(writer: Writer, payload: Payload, verdicts: Iterable[ValidatedBatch]) -> list[Load]:
     keep_payload(writer, payload)
     return [
         record_load(
@@ -35,7 +35,7 @@ def _store(writer: Writer, payload: Payload, verdicts: Iterable[Verdict]) -> lis
             accepted=verdict.accepted,
             rejected=verdict.rejected,
             checks=verdict.checks,
-            refusal=verdict.broken,
+            refusal=verdict.refusal,
             gaps=verdict.notes,
         )
         for verdict in verdicts

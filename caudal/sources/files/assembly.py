@@ -16,6 +16,7 @@ from caudal.sources.files.national_totals import daily_totals
 from caudal.sources.files.table import Table
 from caudal.sources.files.time_axis import TimeAxis, carried_days
 from caudal.sources.files.values import Values, read_values
+from caudal.sources.reserved import reserved_spec
 from caudal.sources.rows import day_rows, instant_rows, month_rows
 
 
@@ -81,7 +82,7 @@ def _clock_zone(axis: TimeAxis, spec: SeriesSpec, layout: Layout, hints: Hints) 
     """The zone that the file's times are told in."""
     if axis.timezone:
         return axis.timezone
-    if layout.timezone and hints.timezone and target_series.reserved(spec.series_id):
+    if layout.timezone and hints.timezone and reserved_spec(spec.series_id):
         year = pd.date_range("2020-01-01", "2020-12-31")
         if (year.tz_localize(layout.timezone) != year.tz_localize(hints.timezone)).any():
             raise InputError(

@@ -15,6 +15,7 @@ from caudal.sources.files.layout import Layout, Reading
 from caudal.sources.files.table import Table, find_table
 from caudal.sources.files.time_axis import find_time_axis
 from caudal.sources.files.value_column import choose_values, named_columns
+from caudal.sources.reserved import reserved_spec
 
 LAYOUTS = (
     colombia.xm_prices,
@@ -109,7 +110,7 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
 def _chosen(table: Table, layout: Layout, hints: Hints) -> list[Reading]:
     """The readings that the options leave. None, if they ask for a column of the user's choice."""
     readings, series_id = list(layout.readings), hints.series
-    is_reserved = series_id is not None and target_series.reserved(series_id) is not None
+    is_reserved = series_id is not None and reserved_spec(series_id) is not None
     if hints.column:
         named = named_columns(table, hints.column, list(range(len(table.header))))
         readings = [r for r in readings if len(r.columns) == 1 and r.columns[0] in named]

@@ -21,15 +21,6 @@ from caudal.sources.registry import MODULES
 
 Found = tuple[str, list[Batch]]
 
-_SIMEM_COLUMNS = (
-    "CodigoVariable",
-    "FechaHora",
-    "CodigoDuracion",
-    "UnidadMedida",
-    "Version",
-    "Valor",
-)
-
 
 def read_reply(content: bytes, name: str, hints: Hints) -> Found | None:
     """Read a text file as a service's reply. None if no service recognises it."""
@@ -74,7 +65,7 @@ def read_simem_table(table: Table, name: str, hints: Hints) -> Found:
 
 
 def _simem_columns(table: Table) -> dict[str, int | None]:
-    return {name: table.find(fold(name).replace(" ", " ?")) for name in _SIMEM_COLUMNS}
+    return {name: table.find(fold(name).replace(" ", " ?")) for name in simem.COLUMNS}
 
 
 def _asked(hints: Hints) -> SeriesSpec | None:

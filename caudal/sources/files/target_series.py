@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from caudal.catalog import BOGOTA, CATALOG, Kind, SeriesSpec, Step
+from caudal.catalog import BOGOTA, Kind, SeriesSpec, Step
 from caudal.errors import InputError
 from caudal.sources.files import units
 from caudal.sources.files.hints import Hints
 from caudal.sources.files.labels import fold, quoted
-from caudal.sources.zones import zone_by_name, zones_of
+from caudal.sources.reserved import reserved_spec
+from caudal.sources.zones import zone_by_name
 
 UNKNOWN_UNIT = "unknown"
 
@@ -41,15 +42,9 @@ _USUAL = {"COP/kWh": (5, 5_000), "EUR/MWh": (15, 1_000), "GWh": (20, 20_000)}
 _OWN_CURRENCY = ("bg", "ch", "cz", "dk", "hu", "no", "pl", "ro", "rs", "se")
 
 
-def reserved(series_id: str) -> SeriesSpec | None:
-    """A series whose meaning Caudal fixes: one in the catalog, or a bidding zone's price."""
-    zones = zones_of(series_id)
-    return CATALOG.get(series_id) or (zones[0].series if zones else None)
-
-
 def existing(series_id: str, hints: Hints) -> SeriesSpec | None:
     """The series of this name that Caudal reserves or the warehouse holds, if any."""
-    return reserved(series_id) or hints.known.get(series_id)
+    return reserved_spec(series_id) or hints.known.get(series_id)
 
 
 def home_timezone(series_id: str) -> str | None:
@@ -77,7 +72,7 @@ def check_step(spec: SeriesSpec, step: Step) -> None:
 
 def check_variable(series_id: str, labels: Iterable[str]) -> None:
     """Refuse values whose labels say that they are something else than this series of Caudal's."""
-    if not reserved(series_id):
+    if not reserved_spec(series_id):
         return
     pattern = rf"\b(?:{_FORECAST}|{_OTHER_VARIABLES.get(series_id, _OTHER_AUCTIONS)})\b"
     for label in labels:
@@ -124,7 +119,7 @@ def conversion(spec: SeriesSpec, unit: str | None, values: np.ndarray) -> tuple[
 
 
 def _check_usual_size(spec: SeriesSpec, values: np.ndarray, *, has_currency: bool) -> None:
-    if not reserved(spec.series_id) or spec.unit not in _USUAL:
+    if not reserved_spec(spec.series_id) or spec.unit not in _USUAL:
         return
     if spec.unit == "EUR/MWh" and spec.series_id.startswith(_OWN_CURRENCY) and not has_currency:
         raise InputError(

@@ -46,7 +46,7 @@ def with_openpyxl(path):
 
 def accepted(paths):
     verdicts = validate([batch for path in paths for batch in read(path).batches])
-    assert not any(verdict.broken for verdict in verdicts)
+    assert not any(verdict.refusal for verdict in verdicts)
     rows = pd.concat(verdict.accepted for verdict in verdicts)
     return rows.set_index("start_utc")["value"]
 
