@@ -10,6 +10,7 @@ from caudal.sources import day_ahead, entsoe_document, replies
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.http import Endpoint
 from caudal.sources.protocol import Window
+from caudal.sources.reserved import reserved_spec
 from caudal.sources.service import Service, utc_limits
 from caudal.sources.zones import Zone, zone_by_eic
 
@@ -77,7 +78,7 @@ def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Ba
 
 def _saved_spec(eic: str, series: SeriesSpec | None) -> SeriesSpec:
     zone = zone_by_eic(eic)
-    if series is None or replies.is_named_series(series.series_id):
+    if series is None or reserved_spec(series.series_id):
         if zone is None:
             raise InputError(f"Zone {eic[:20]} is unknown: give it a new series with --series")
         return replies.destination(zone.series, series)
