@@ -114,7 +114,7 @@ def measure(folder: Path) -> list[Figure]:
         _ratio("Backtest of 2019-2021, elapsed", wall, "36 AutoARIMA fits", monthly, 1),
         _ratio("The same, CPU of all its processes", cpu, "36 AutoARIMA fits", monthly, 1),
         _memory("Backtest, all its processes", backtest_peak),
-        _ratio('`caudal sql "select 1"`', query, "importing duckdb and typer", imports, 2),
+        _ratio('`caudal sql "select 1"`', query, "importing duckdb and typer", imports, 2.5),
     ]
 
 

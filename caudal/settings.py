@@ -25,6 +25,8 @@ class ServiceSettings(BaseModel):
 
 
 class Settings(BaseModel):
+    """Every setting of one home, with its default."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     http_timeout_seconds: float = Field(60, gt=0)
@@ -43,10 +45,12 @@ class Settings(BaseModel):
     models: dict[str, dict[str, Any]] = {}
 
     def service(self, name: str) -> ServiceSettings:
+        """The overrides for one service, which may be none."""
         return self.services.get(name, ServiceSettings())
 
 
 def load_settings(home: Home) -> Settings:
+    """The home's settings. An unknown or invalid one is a UsageError that names it."""
     values = _read_file(home) | _read_environment()
     services: dict[str, dict[str, Any]] = {}
     for name in list(values):

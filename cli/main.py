@@ -53,6 +53,7 @@ for name, command in COMMANDS.items():
 
 
 def main() -> None:
+    """The `caudal` command. Exits 0 when done, 1 on a failure and 2 on a wrong call."""
     try:
         app(prog_name="caudal")
     except CaudalError as error:

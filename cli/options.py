@@ -17,10 +17,12 @@ def _parse_day(text: str) -> date:
 
 
 def day_option(about: str) -> Any:
+    """An option that takes an ISO date."""
     return typer.Option(parser=_parse_day, metavar="DATE", help=about, show_default=False)
 
 
 def require_order(start: date | None, end: date | None) -> None:
+    """Refuse a span that ends before it starts."""
     if start and end and start > end:
         raise typer.BadParameter(f"--start {start} is after --end {end}")
 

@@ -17,15 +17,18 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "") -> None:
+    """Print a result."""
     print(_CONTROL.sub("?", text))
 
 
 def warn(text: str) -> None:
+    """Print progress, a notice or an error, to standard error."""
     sys.stdout.flush()
     print(_CONTROL.sub("?", text), file=sys.stderr)
 
 
 def show_progress() -> None:
+    """Send the flows' log messages to the screen."""
     from flows.environment import LOGGERS
 
     for name in LOGGERS:
@@ -36,7 +39,7 @@ def show_progress() -> None:
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 5) -> None:
-    """Numbers are right-aligned, with `digits` significant digits."""
+    """Print rows under a header. Numbers are right-aligned, with `digits` significant digits."""
     values = list(rows)
     numeric = [any(_is_number(row[i]) for row in values) for i in range(len(columns))]
     cells = [[_cell(value, digits) for value in row] for row in values]
@@ -49,7 +52,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], digits: i
 def print_query(
     connection: "DuckDBPyConnection", title: str, query: str, *parameters: object
 ) -> bool:
-    """Prints nothing, and returns false, if there are no rows."""
+    """Print a query's rows under a title. With no rows, print nothing and return false."""
     result = connection.execute(query, parameters)
     rows = result.fetchall()
     if rows:

@@ -9,6 +9,8 @@ Tone = Literal["plain", "info", "warning", "error"]
 
 @dataclass(frozen=True)
 class Chart:
+    """A Plotly figure with its caption. `in_sample` labels one that shows no forecast skill."""
+
     title: str
     figure: dict[str, Any]
     note: str = ""
@@ -18,7 +20,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns hold text and the rest numbers. `marked` rows stand out."""
+    """A table of formatted cells.
+
+    The first `labels` columns hold text and the rest numbers. `marked` rows stand out.
+    """
 
     title: str
     header: Sequence[str]
@@ -32,7 +37,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Notice:
-    """`detail` is a message from the warehouse, which is always in English."""
+    """Something that needs attention. `detail` is a message from the warehouse, in English."""
 
     tone: Tone
     text: str
@@ -52,9 +57,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class Section:
-    """A block is None where the warehouse has nothing to draw.
+    """One topic of the page: leading sentences, then charts and tables.
 
-    `specification` is a model's variant and its sample.
+    A block is None where the warehouse has nothing to draw. `specification` is a model's variant
+    and its sample.
     """
 
     anchor: str

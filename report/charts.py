@@ -19,28 +19,31 @@ Trace = dict[str, Any]
 
 
 def model_colour(name: str) -> str:
-    """The same on every chart."""
+    """A model's colour, which is the same on every chart."""
     order = [HEADLINE, *(model for model in MODULES if model != HEADLINE)]
     return PALETTE[order.index(name) % len(PALETTE)] if name in order else GREY
 
 
 def line(values: pd.Series, name: str = "", colour: str = BLUE, **style: Any) -> Trace:
-    """`style` is that of a Plotly line, such as `dash`."""
+    """A line trace. `style` is that of a Plotly line, such as `dash`."""
     look = {"color": colour, "width": 1 if len(values) > 500 else 1.8} | style
     return _trace(values, name) | {"mode": "lines" if len(values) > 1 else "markers", "line": look}
 
 
 def dots(values: pd.Series, name: str = "", colour: str = BLUE, size: int = 5) -> Trace:
+    """A trace of unconnected points."""
     return _trace(values, name) | {"mode": "markers", "marker": {"color": colour, "size": size}}
 
 
 def bars(values: pd.Series, name: str = "", colour: str = BLUE) -> Trace:
+    """A trace of vertical bars."""
     return _trace(values, name) | {"type": "bar", "marker": {"color": colour}}
 
 
 def band(
     lower: pd.Series, upper: pd.Series, name: str, colour: str = BLUE, opacity: float = 0.17
 ) -> list[Trace]:
+    """The two traces that shade the area between `lower` and `upper`."""
     fill = f"{colour}{round(255 * opacity):02x}"
     edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "legendgroup": name}
     return [
@@ -50,6 +53,7 @@ def band(
 
 
 def fan(rows: pd.DataFrame, t: Language) -> list[Trace]:
+    """A forecast's median inside its 50% and 90% intervals."""
     return [
         *band(rows["q05"], rows["q95"], t("90% interval")),
         *band(rows["q25"], rows["q75"], t("50% interval"), opacity=0.3),
@@ -67,7 +71,10 @@ def chart(
     wide: bool = False,
     **layout: Any,
 ) -> Chart | None:
-    """None if no trace has a value. Without a title, the x axis is time. `layout` is Plotly's."""
+    """A chart of these traces, or None if none has a value.
+
+    `y` and `x` are the axes' titles; without one, the x axis is time. `layout` is Plotly's.
+    """
     drawn = [trace for trace in traces if any(value is not None for value in trace["y"])]
     if not drawn:
         return None

@@ -9,7 +9,9 @@ from report.queries import Tables
 
 
 @dataclass
-class Fit:
+class StoredFit:
+    """One row of `fits`, which reads the rows that belong to it on demand."""
+
     tables: Tables
     row: pd.Series
     _read: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -55,10 +57,14 @@ class Fit:
         return rows.set_index("day" if daily else self.tables.local(rows["start_utc"]))
 
 
-def selected_fit(tables: Tables, model: str, role: str = "price") -> Fit | None:
+Fit = StoredFit
+
+
+def selected_fit(tables: Tables, model: str, role: str = "price") -> StoredFit | None:
+    """The model's newest selected fit on the series in that role, if it has one."""
     query = "FROM selected_fits WHERE model = ? AND series_id = ?"
     row = tables.row(query, model, tables.market.roles.get(role))
-    return None if row is None else Fit(tables, row)
+    return None if row is None else StoredFit(tables, row)
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ ORDER BY alert_id DESC LIMIT {_MOST_ALERTS}
 
 
 def section(tables: Tables, t: Language) -> Section:
-    """Its notices are everything that needs attention, and stand at the top of the page."""
+    """The state of the data and the run. Its notices stand at the top of the page."""
     series = tables.frame(_FRESHNESS, list(tables.series.index), tables.market.price)
     fits = tables.frame(
         "FROM selected_fits WHERE list_contains(?, series_id) ORDER BY fit_id",
@@ -47,13 +47,14 @@ def section(tables: Tables, t: Language) -> Section:
 
 
 def next_run_due(tables: Tables) -> pd.Timestamp | None:
-    """None where no run is expected, as after a replay of the past."""
+    """When the page becomes out of date. None after a replay of the past, or with no run."""
     if tables.run is None or tables.as_of:
         return None
     return (tables.run["started_at"] + _OVERDUE_AFTER).tz_localize("UTC").floor("s")
 
 
 def is_overdue(tables: Tables) -> bool:
+    """Whether a newer daily run should have happened by now."""
     due = next_run_due(tables)
     return due is not None and due < pd.Timestamp.now("UTC")
 

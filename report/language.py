@@ -19,7 +19,10 @@ _SPACE = "\N{NO-BREAK SPACE}"
 
 
 class Language:
-    """Call it with English text. `assets/<code>.toml` maps that text to another language's."""
+    """Words, numbers and dates in one language.
+
+    Call it with English text. `assets/<code>.toml` maps that text to another language's.
+    """
 
     def __init__(self, code: Literal["en", "es"]) -> None:
         self.code = code
@@ -70,4 +73,5 @@ class Language:
 
 
 def asset(name: str) -> str:
+    """The text of a file in `report/assets`."""
     return files("report").joinpath("assets", name).read_text(encoding="utf-8")

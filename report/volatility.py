@@ -5,7 +5,7 @@ import pandas as pd
 
 from report.blocks import Answer, Chart, Section, Table
 from report.charts import BLUE, INK, ORANGE, chart, line
-from report.fits import Fit, Scale, selected_fit
+from report.fits import Scale, StoredFit, selected_fit
 from report.language import BLANK, Language
 from report.queries import Tables
 
@@ -15,6 +15,7 @@ _HORIZONS = (1, 2, 3, 7, 14, 30)
 
 
 def section(tables: Tables, t: Language) -> Section:
+    """The volatility forecast beside its past, and the value at risk of the coming days."""
     title, regime = t("Volatility"), _regime(tables, t)
     fit = selected_fit(tables, _MODEL)
     if fit is None or fit.rows("volatility_forecasts").empty:
@@ -64,7 +65,7 @@ def _regime(tables: Tables, t: Language) -> list[str]:
     return [t("A calmer regime since {day}: {now}, after {before}.", **figures)]
 
 
-def _chart(fit: Fit, ahead: pd.DataFrame, scale: Scale, t: Language) -> Chart | None:
+def _chart(fit: StoredFit, ahead: pd.DataFrame, scale: Scale, t: Language) -> Chart | None:
     past = fit.fitted["volatility"]
     shown = scale.factor * past.tail(_DAYS_SHOWN)
     usual = pd.Series(scale.factor * past.median(), shown.index.union(ahead.index))

@@ -14,7 +14,7 @@ _RECENT_DAYS = 30
 
 
 def section(tables: Tables, t: Language) -> Section | None:
-    """None for a market without water."""
+    """Inflows, reservoirs and El Niño. None for a market without water."""
     if not {"inflow", "reservoir"} & tables.market.roles.keys():
         return None
     climate = chart(
@@ -38,10 +38,12 @@ def section(tables: Tables, t: Language) -> Section | None:
 
 
 def phase_names(t: Language) -> dict[str, str]:
+    """The display name of each ENSO phase."""
     return {"el_nino": "El Niño", "neutral": t("Neutral"), "la_nina": "La Niña"}
 
 
 def enso_bars(index: pd.Series, since: pd.Timestamp, t: Language) -> list[Trace]:
+    """The monthly ENSO index as bars, coloured by phase."""
     if index.empty:
         return []
     phases, shown = enso.phases(index).loc[since:], index.loc[since:]

@@ -16,6 +16,7 @@ from warehouse.writer import Writer
 
 
 def publish_table(writer: Writer, key: str, about: str, query: str, parameter: object) -> None:
+    """Show a query's rows as a table artifact, if there are any."""
     rows = writer.execute(query, parameter).df()
     for name in rows.select_dtypes("datetime"):
         rows[name] = rows[name].dt.strftime("%Y-%m-%d")
@@ -27,11 +28,13 @@ def publish_table(writer: Writer, key: str, about: str, query: str, parameter: o
 
 
 def artifact_key(name: str) -> str:
+    """A name in the letters that Prefect allows in a key."""
     return re.sub("[^a-z0-9]+", "-", name.lower())
 
 
 @task(name="artifacts", task_run_name="show the load and the validation", cache_policy=NO_CACHE)
 def publish_load_artifacts(writer: Writer) -> None:
+    """Show what the run loaded, and the checks that it passed."""
     publish_table(writer, "load", "Rows loaded, by series.", summaries.LOADS, writer.run_id)
     publish_table(
         writer, "validation", "Expectations checked.", summaries.VALIDATIONS, writer.run_id
@@ -40,6 +43,7 @@ def publish_load_artifacts(writer: Writer) -> None:
 
 @task(name="artifacts", task_run_name="show the fits and the forecast", cache_policy=NO_CACHE)
 def publish_artifacts(writer: Writer, market: Market) -> None:
+    """Show the run's fits, and a picture of its forecast."""
     publish_table(
         writer, f"fits-{market.code}", "Each model's selected fit.", summaries.FITS, writer.run_id
     )
@@ -55,7 +59,7 @@ def publish_artifacts(writer: Writer, market: Market) -> None:
 
 @task(name="report", task_run_name="write the report", cache_policy=NO_CACHE)
 def publish_report(writer: Writer, market: Market) -> None:
-    """After the warehouse is published, so that the page tells how the run ended."""
+    """Write the report, after the warehouse is published, so that it tells how the run ended."""
     try:
         path = write_report(writer.home, market, writer.settings.language)
     except OSError as error:
@@ -66,5 +70,6 @@ def publish_report(writer: Writer, market: Market) -> None:
 
 @task(name="artifacts", task_run_name="show the leaderboard", cache_policy=NO_CACHE)
 def publish_leaderboard(writer: Writer, series_id: str) -> None:
+    """Show a backtest's scores."""
     about = f"Out-of-sample scores for {series_id}."
     publish_table(writer, f"leaderboard-{series_id}", about, summaries.LEADERBOARD, series_id)

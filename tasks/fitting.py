@@ -29,6 +29,7 @@ logger = logging.getLogger(__name__)
 def dataset_for(
     connection: DuckDBPyConnection, steps: Iterable[PlannedJob], market: Market
 ) -> Dataset:
+    """Read every series that these jobs may look at."""
     wanted = set(market.roles.values())
     for step in steps:
         wanted |= {step.job.series_id, *step.model.extra_series(step.options)}
@@ -55,6 +56,7 @@ class Fitter:
         self.fit_ids: dict[Job, int] = {}
 
     def fit(self, step: PlannedJob) -> Outcome:
+        """Fit one job, forecast from it, and store both in one transaction."""
         connection, job = self.writer.connection, step.job
         logger.info("Fitting %s on %s", *job)
         context = context_for(
@@ -93,7 +95,10 @@ def fit_by_hand(
     end: date | None = None,
     preset: str | None = None,
 ) -> tuple[Outcome, int]:
-    """One model and whatever it needs, as a run of its own. Returns the selected fit's id too."""
+    """Fit one model and whatever it needs, as a run of its own.
+
+    Returns its outcome, and the id of its selected fit.
+    """
     usual_series = find_model(model).default_series()
     job, settings = Job(model, series_id or usual_series), load_settings(home)
     with open_snapshot(home) as connection:

@@ -20,6 +20,7 @@ _LIVE_SCORE_DAYS = 365
     name="fit", task_run_name="fit {step.job.model} on {step.job.series_id}", cache_policy=NO_CACHE
 )
 def fit(fitter: Fitter, step: PlannedJob) -> State:
+    """Fit one job, and show its status as the task's state."""
     selected = fitter.fit(step).estimate.selected
     if selected.status == "failed":
         return Failed(message=selected.message)
@@ -31,6 +32,7 @@ def fit(fitter: Fitter, step: PlannedJob) -> State:
 
 @task(name="score", task_run_name="score past forecasts of {series_id}", cache_policy=NO_CACHE)
 def score_live(fitter: Fitter, series_id: str, origin: date) -> None:
+    """Score the last year's daily forecasts against the values known at the origin."""
     enso = fitter.dataset.get(fitter.market.roles.get("enso", ""))
     score_forecasts(
         fitter.writer,

@@ -11,13 +11,14 @@ from warehouse.snapshot import open_snapshot
 
 
 def report_path(home: Home, market: Market, language: str) -> Path:
+    """Where each daily run leaves the market's report."""
     return home.reports / f"{market.code}.{language}.html"
 
 
 def write_report(
     home: Home, market: Market, language: Literal["en", "es"], path: Path | None = None
 ) -> Path:
-    """The page appears whole or not at all."""
+    """Write the page, which appears whole or not at all, and return its path."""
     with open_snapshot(home) as connection:
         page = render(connection, market, language)
     path = path or report_path(home, market, language)

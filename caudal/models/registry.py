@@ -28,6 +28,7 @@ HEADLINE = "ensemble"
 
 
 def find_model(name: str) -> "Model[Any]":
+    """The model of that name. Its package is imported only now, so that listing names is cheap."""
     if name not in MODULES:
         raise UsageError(f"Unknown model {name}. Choose from: {', '.join(MODULES)}")
     return import_module(MODULES[name]).MODEL
