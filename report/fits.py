@@ -57,9 +57,6 @@ class StoredFit:
         return rows.set_index("day" if daily else self.tables.local(rows["start_utc"]))
 
 
-Fit = StoredFit
-
-
 def selected_fit(tables: Tables, model: str, role: str = "price") -> StoredFit | None:
     """The model's newest selected fit on the series in that role, if it has one."""
     query = "FROM selected_fits WHERE model = ? AND series_id = ?"

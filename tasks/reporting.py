@@ -6,7 +6,7 @@ from typing import Literal
 from caudal.home import Home
 from caudal.markets import Market
 from report.page import render
-from warehouse.export import replacing
+from warehouse.drafts import replacing
 from warehouse.snapshot import open_snapshot
 
 
