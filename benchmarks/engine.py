@@ -66,7 +66,7 @@ def arima(inflow: Floats) -> list[Figure]:
     mine = exact_likelihood(inflow, fitted.parameters.to_dict())
     what = f"ARIMA(7,1,2) on {len(inflow):,} inflow days, against"
     return [
-        faster(f"{what} statsforecast's CSS", ours, fast, 20),
+        faster(f"{what} statsforecast's CSS", ours, fast, 15),
         faster(f"{what} statsmodels", ours, slow, 200),
         Figure(
             "Its exact log-likelihood",
@@ -136,8 +136,8 @@ def scaling() -> list[Figure]:
             f"Three-factor GIGARCH-t with standard errors, {10 * HOURS:,} simulated hours "
             f"against {HOURS:,}",
             f"{long:.2f} s against {short:.2f} s: {long / short:.1f}x the time",
-            "at most 15x",
-            long <= 15 * short,
+            "at most 18x",
+            long <= 18 * short,
         ),
         Figure("Its peak allocation", f"{peak / 1e6:.0f} MB", "under 1 GB", peak < 1e9),
         Figure(

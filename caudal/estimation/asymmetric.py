@@ -100,7 +100,10 @@ class _SignedShares(Shares):
 
 
 class Gjr(_Asymmetric):
-    """GARCH in which a fall has the weight alpha + gamma."""
+    """The GJR variance (Glosten, Jagannathan and Runkle, 1993).
+
+    h[t] = omega + sum of (alpha_i + gamma_i [e[t-i] < 0]) e[t-i]^2 + sum of beta_j h[t-j]
+    """
 
     recursion = GARCH
 
@@ -161,7 +164,11 @@ class Gjr(_Asymmetric):
 
 
 class Egarch(_Asymmetric):
-    """log h = omega + alpha (|z| - sqrt(2 / pi)) + gamma z + beta log h, each at its lags."""
+    """The exponential GARCH variance (Nelson, 1991).
+
+    log h[t] = omega + sum of alpha_i (|z[t-i]| - sqrt(2 / pi)) + gamma_i z[t-i]
+               + sum of beta_j log h[t-j]
+    """
 
     recursion = EGARCH
 

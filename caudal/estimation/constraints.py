@@ -34,6 +34,8 @@ class Constraint:
 
 
 class Logarithmic(Constraint):
+    """A positive parameter, searched by its log."""
+
     def __init__(self, name: str, lower: float, upper: float) -> None:
         super().__init__([name], np.log(lower), np.log(upper))
 
@@ -46,6 +48,8 @@ class Logarithmic(Constraint):
 
 
 class Reciprocal(Constraint):
+    """A positive parameter, searched by its reciprocal, in which the likelihood is less flat."""
+
     def __init__(self, name: str, lower: float, upper: float) -> None:
         super().__init__([name], 1 / upper, 1 / lower)
 
@@ -78,7 +82,7 @@ class StablePolynomial(Constraint):
 
 
 class PartlyHeldPolynomial(Constraint):
-    """With some coefficients fixed there is no such map, so an unstable point has no value."""
+    """A lag polynomial with some coefficients fixed. An unstable point is given no value."""
 
     def __init__(self, names: Sequence[str], sign: float, held: Held) -> None:
         super().__init__([name for name in names if name not in held], -np.inf, np.inf)
@@ -112,16 +116,19 @@ class Shares(Constraint):
 
 
 def intervals(names: Sequence[str], lower: float, upper: float, held: Held) -> Constraint:
+    """Bounds on each of these parameters that is not held."""
     return Constraint([name for name in names if name not in held], lower, upper)
 
 
 def polynomial(names: Sequence[str], sign: float, held: Held) -> Constraint:
+    """Stability of the lag polynomial with these coefficients."""
     if any(name in held for name in names):
         return PartlyHeldPolynomial(names, sign, held)
     return StablePolynomial(names, sign)
 
 
 def shares(names: Sequence[str], total: float, held: Held) -> Constraint:
+    """Non-negative parameters that sum, with those held, to at most `total`."""
     budget = total - sum(held.get(name, 0.0) for name in names)
     free = [name for name in names if name not in held]
     if free and budget < 0:
@@ -130,6 +137,7 @@ def shares(names: Sequence[str], total: float, held: Held) -> Constraint:
 
 
 def require_all_or_none(names: Sequence[str], held: Held) -> None:
+    """Refuse to hold only some of these parameters."""
     if 0 < sum(name in held for name in names) < len(names):
         raise UsageError(
             f"Fix all of {', '.join(names)} or none: their bounds depend on each other"

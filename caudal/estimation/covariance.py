@@ -8,10 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from caudal.arrays import Floats
+from caudal.estimation.estimators import Solution
 from caudal.estimation.optimiser import evaluate
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method
-from caudal.estimation.stages import Solution
 
 # In standard errors. The GED's gradient has corners, which only a wide step averages over.
 _STEP, _WIDE_STEP = 1e-3, 0.5

@@ -24,7 +24,7 @@ _TABLE_START, _TABLE_END, _TABLE_STEPS = -12, 20, 64
 
 
 class Normal:
-    """Also the interface of the other laws. `shape` holds the values of `names`."""
+    """The standard normal law, and the base class of the others. `shape` holds their `names`."""
 
     names: ClassVar[tuple[str, ...]] = ()
     start: ClassVar[tuple[float, ...]] = ()
@@ -48,6 +48,8 @@ class Normal:
 
 
 class StudentT(Normal):
+    """Student's t with `shape` degrees of freedom, scaled to variance 1 (Bollerslev, 1987)."""
+
     names = ("shape",)
     start = (6.0,)
     least_shape = 2.0
@@ -72,6 +74,8 @@ class StudentT(Normal):
 
 
 class GeneralisedError(Normal):
+    """The GED, with density proportional to exp(-|z / width|^shape) (Nelson, 1991)."""
+
     names = ("shape",)
     start = (1.4,)
 
@@ -107,6 +111,8 @@ class GeneralisedError(Normal):
 
 
 class NormalInverseGaussian(Normal):
+    """The NIG law: a normal whose variance is inverse Gaussian (Barndorff-Nielsen, 1997)."""
+
     names = ("skew", "shape")
     start = (0.0, 1.5)
 
@@ -139,6 +145,7 @@ _LAWS = {"normal": Normal, "t": StudentT, "ged": GeneralisedError, "nig": Normal
 
 
 def find_law(name: Distribution) -> Normal:
+    """The innovation law of this name."""
     if name not in _LAWS:
         raise UsageError(f"Unknown distribution {name}. Choose from: {', '.join(_LAWS)}")
     return _LAWS[name]()

@@ -13,12 +13,12 @@ from caudal.arrays import Floats
 from caudal.errors import UsageError
 from caudal.estimation.covariance import covariances
 from caudal.estimation.equations import Equations
+from caudal.estimation.estimators import solve
 from caudal.estimation.fitted import Fitted
 from caudal.estimation.inputs import Observations
 from caudal.estimation.orders import Candidate, rank_orders, with_orders
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method, Specification
-from caudal.estimation.stages import solve
 
 __all__ = [
     "Candidate",
@@ -32,11 +32,12 @@ __all__ = [
 ]
 
 _BURN_IN = 1000
+"""Steps for a simulation to forget its start: under 1% is left at a persistence of 0.995."""
 
 
 @dataclass(frozen=True)
 class Search:
-    """`candidates` are in order of AIC. `best` has the first one's orders."""
+    """The result of `search_arma`: `candidates` in order of AIC, and the first fitted in full."""
 
     best: Fitted
     candidates: tuple[Candidate, ...]
@@ -127,7 +128,10 @@ def simulate(
     *,
     burn_in: int = _BURN_IN,
 ) -> Floats:
-    """A fresh series. `burn_in` values are drawn first and dropped; `mu` is 0 unless given."""
+    """Draw a series from a specification with given parameters.
+
+    `burn_in` values are drawn first and dropped. `mu` is 0 unless given.
+    """
     parts = Equations(specification)
     given = {"mu": 0.0} if specification.mean.constant else {}
     given |= dict(specification.fixed) | dict(parameters)

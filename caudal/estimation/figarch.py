@@ -17,9 +17,11 @@ from caudal.estimation.garch import Garch
 from caudal.estimation.specification import Variance
 
 _LAGS = 1000
+"""Where the infinite sum is cut, as in arch."""
 _STEP = 1e-5
 _MOST_MEMORY = 1 - 1e-4
 _STARTS = ((0.25, 0.4, 0.5), (0.1, 0.7, 0.6), (0.1, 0.3, 0.1))
+"""phi, d and beta, the most persistent first."""
 
 
 class _PositiveWeights(Constraint):
@@ -49,7 +51,7 @@ class _PositiveWeights(Constraint):
 
 
 class Figarch(Garch):
-    """Its memory is named `d_variance`, to tell it from the mean's `d`."""
+    """FIGARCH(p, d, q). Its memory is named `d_variance`, to tell it from the mean's `d`."""
 
     def __init__(self, variance: Variance, regressors: Sequence[str] = ()) -> None:
         if max(variance.arch_order, variance.garch_order) > 1:

@@ -13,6 +13,7 @@ _UNROLLED = 9
 
 @vectorised
 def dot(left: Floats, right: Floats) -> float:
+    """The inner product over the length of `left`."""
     total = 0.0
     for t in range(len(left)):
         total += left[t] * right[t]
@@ -21,12 +22,14 @@ def dot(left: Floats, right: Floats) -> float:
 
 @vectorised
 def add_multiple(target: Floats, weight: float, source: Floats) -> None:
+    """In place, target += weight * source, over the length of `target`."""
     for t in range(len(target)):
         target[t] += weight * source[t]
 
 
 @vectorised
 def set_multiple(target: Floats, weight: float, source: Floats) -> None:
+    """In place, target = weight * source, over the length of `target`."""
     for t in range(len(target)):
         target[t] = weight * source[t]
 
@@ -166,6 +169,7 @@ def arma_residuals(
 
 @compiled
 def fill_delayed_rows(slopes: Floats, factors: Integers) -> None:
+    """Fill each factor's later rows of `slopes`: the row above, delayed by the period."""
     for f in range(len(factors)):
         for row in range(factors[f, 0] + 1, factors[f, 1]):
             set_multiple(slopes[row][factors[f, 2] :], 1.0, slopes[row - 1])

@@ -13,12 +13,13 @@ from caudal.arrays import Floats
 from caudal.errors import UsageError
 from caudal.estimation.convolution import convolve
 from caudal.estimation.equations import Equations
-from caudal.estimation.exact import exact_log_likelihood
+from caudal.estimation.exact_likelihood import exact_log_likelihood
 from caudal.estimation.inputs import Observations, regressor_rows
+from caudal.estimation.labels import label
 from caudal.estimation.specification import Method, Specification
-from caudal.estimation.summary import label, summarise
 
 _LONGEST_DIRECT_FILTER = 200
+"""Beyond this many steps, an FFT filters simulated shocks faster than a matrix product."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,28 +54,32 @@ class Fitted:
 
     @property
     def parameters(self) -> pd.Series:
+        """The estimates by name, fixed parameters included."""
         return pd.Series(self._estimates, self._equations.names, name="estimate", copy=True)
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """Robust to a wrong distribution. Zero for a fixed parameter; NaN if not computed."""
+        """The estimates' sandwich covariance. Zero for a fixed parameter; NaN if not computed."""
         names = self._equations.names
         matrix = np.nan if self._covariances is None else self._covariances[0]
         return pd.DataFrame(matrix, names, names, copy=True)
 
     @property
     def std_errors(self) -> pd.Series:
-        """Robust to a wrong distribution. NaN where a parameter is fixed or pinned to a bound."""
+        """Sandwich standard errors. NaN where a parameter is fixed or on a bound."""
         return self._errors(0)
 
     @property
     def hessian_std_errors(self) -> pd.Series:
-        """Valid only if the model is right; of a two-step fit, each step's own."""
+        """Inverse-Hessian standard errors, valid only if the model and its law are right.
+
+        In a two-step fit each step has its own, which ignore the error of the step before.
+        """
         return self._errors(1)
 
     @property
     def p_values(self) -> pd.Series:
-        """Two-sided, against zero, from the robust errors."""
+        """Two-sided Wald tests of zero, from the robust errors."""
         return 2 * special.ndtr(-(self.parameters / self.std_errors).abs())
 
     @property
@@ -91,11 +96,12 @@ class Fitted:
 
     @property
     def persistence(self) -> float:
+        """The share of a variance shock that is left a step later: alpha + beta in GARCH(1,1)."""
         return self._equations.process.persistence(self._of_variance)
 
     @property
     def long_run_variance(self) -> float:
-        """Of the shocks. Infinite where the variance is not stationary."""
+        """The shocks' unconditional variance. Infinite where it is not stationary."""
         regressors = self._data.variance_regressors
         return self._equations.process.long_run_variance(self._of_variance, regressors)
 
@@ -111,6 +117,7 @@ class Fitted:
 
     @property
     def residuals(self) -> pd.Series:
+        """The shocks e[t]: each value less its one-step prediction."""
         return self._series(self._shocks, "residual")
 
     @property
@@ -120,10 +127,27 @@ class Fitted:
 
     @property
     def standardized(self) -> pd.Series:
+        """The innovations z[t]: each residual over its volatility."""
         return self._series(self._shocks / np.sqrt(self._variances), "standardized")
 
     def summary(self) -> str:
-        return summarise(self)
+        """The estimates, their errors and the criteria, as a table to print."""
+        width = max(map(len, self.parameters.index)) + 2
+        lines = [
+            f"{self.label}, {self.method} estimate on {self.n_obs:,} values",
+            f"log-likelihood {self.log_likelihood:.2f}   AIC {self.aic:.2f}   BIC {self.bic:.2f}",
+            "",
+            f"{'':{width}}{'estimate':>13}{'robust s.e.':>13}{'p-value':>9}",
+        ]
+        columns = self.parameters.items(), self.std_errors, self.p_values
+        for (name, estimate), error, p_value in zip(*columns, strict=True):
+            spread = " " * 22 if math.isnan(error) else f"{error:13.4g}{p_value:9.4f}"
+            remark = "fixed" if name in self.fixed else "on a bound" * (name in self.on_bound)
+            lines.append(f"{name:{width}}{estimate:13.6g}{spread}  {remark}".rstrip())
+        if self._equations.process.names != ["omega", *self._equations.process.loadings]:
+            long_run = f"long-run variance {self.long_run_variance:.6g}"
+            lines += ["", f"persistence {self.persistence:.6g}   {long_run}"]
+        return "\n".join(lines + (["", f"Note: {self.message}"] if self.message else []))
 
     def innovation_quantiles(self, probabilities: ArrayLike) -> Floats:
         """Quantiles of the fitted law, whose variance is 1."""

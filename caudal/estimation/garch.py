@@ -23,10 +23,14 @@ LEAST_OMEGA = 1e-8
 """As a share of the residuals' variance. Flat stretches would otherwise drive it to zero."""
 
 _STARTS = ((0.05, 0.93), (0.15, 0.8), (0.4, 0.45), (0.3, 0.05))
+"""Sums of alphas and of betas, from the long-lived variance of days to the bursts of hours."""
 
 
 class Garch:
-    """Also the interface of the other variance processes. `parameters` are those of `names`."""
+    """Bollerslev's (1986) GARCH process, and the base class of the other variance processes.
+
+    In every method, `parameters` are the values of `names`.
+    """
 
     def __init__(self, variance: Variance, regressors: Sequence[str] = ()) -> None:
         self.variance = variance
@@ -46,6 +50,7 @@ class Garch:
         return [*self._intercept_constraints(held, level), *lags]
 
     def admits(self, name: str, value: float) -> bool:
+        """Whether the variance stays positive with this parameter held at this value."""
         return name in self.loadings or (value > 0 if name == "omega" else value >= 0)
 
     def starts(self, level: float) -> list[Floats]:
@@ -65,6 +70,7 @@ class Garch:
     def path(
         self, parameters: Floats, residuals: Floats, presample: float, regressors: Floats
     ) -> Floats:
+        """The conditional variance of each residual."""
         variances = self._intercepts(parameters, regressors)
         _accumulate(variances, residuals**2, presample, *self._lags(parameters))
         return variances

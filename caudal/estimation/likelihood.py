@@ -19,7 +19,10 @@ _LOG_TWO_PI = math.log(2 * math.pi)
 
 
 class LeastSquares:
-    """The likelihood under normal errors of constant variance, with that variance solved for."""
+    """Conditional least squares (Box and Jenkins), as (n / 2) (log(2 pi mean(e^2)) + 1).
+
+    That is the negative log-likelihood under normal errors, with their variance solved for.
+    """
 
     def __init__(self, residuals: Residuals) -> None:
         self.residuals = residuals
@@ -39,7 +42,11 @@ class LeastSquares:
 
 
 class Likelihood:
-    """Parameters run: the mean's `means`, then the variance process's, then the law's."""
+    """The negative conditional log-likelihood, sum of log(h[t]) / 2 - log f(e[t] / sqrt(h[t])).
+
+    f is the innovations' density (Bollerslev, 1986). The first `means` parameters are the mean's;
+    the variance process's and the law's follow.
+    """
 
     def __init__(
         self,

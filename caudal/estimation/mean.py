@@ -8,16 +8,19 @@ from caudal.arrays import Floats
 from caudal.estimation.constraints import Constraint, Held, intervals, polynomial
 from caudal.estimation.convolution import Convolution, convolve
 from caudal.estimation.filters import arma_residuals, fill_delayed_rows, recur, whiten
-from caudal.estimation.memory import Memory
+from caudal.estimation.long_memory import LongMemory
 from caudal.estimation.specification import Lags, Mean
 
 
 class MeanEquation:
-    """Parameters run: `mu`, regressors, memory exponents, AR factors, MA factors."""
+    """The filter e = AR(B) memory(B) (differenced y - mu - x'b) / MA(B).
+
+    Its parameters are, in order: `mu`, regressors, memory exponents, AR factors, MA factors.
+    """
 
     def __init__(self, mean: Mean, regressors: Sequence[str] = ()) -> None:
         self.mean = mean
-        self.memory = Memory(mean)
+        self.memory = LongMemory(mean)
         self.lost = sum(mean.differences)
         self.linear = ["mu"] * mean.constant + list(regressors)
         self.names = self.linear + self.memory.names
@@ -86,6 +89,7 @@ class MeanEquation:
 
 
 def coefficient_names(kind: str, lags: Lags) -> list[str]:
+    """The names of one factor's coefficients. `kind` is `ar` or `ma`."""
     terms = range(1, lags.order + 1)
     return [f"s{kind}{k}" if lags.seasonal else f"{kind}{k * lags.period}" for k in terms]
 

@@ -30,6 +30,8 @@ _NEGLIGIBLE_GAIN = 0.5
 
 
 class Optimum(NamedTuple):
+    """Where a search ended: the parameters, their point in the box, and the objective's value."""
+
     parameters: Floats
     point: Floats
     value: float
@@ -50,7 +52,10 @@ def minimise(
     tolerance: float = TOLERANCE,
     known: Optimum | None = None,
 ) -> Optimum:
-    """A search that is about to reach the `known` optimum again stops, and returns that one."""
+    """Minimise the objective over the space, from the parameters `start`.
+
+    A search that is about to reach the `known` optimum again stops, and returns that one.
+    """
     point, lower, upper = space.contract(start), space.lower, space.upper
     value, gradient, curvature = evaluate(objective, space, point)
     learnt = np.zeros_like(curvature)

@@ -10,16 +10,16 @@ import numpy as np
 
 from caudal.errors import EstimationError, UnsuitableDataError
 from caudal.estimation.equations import Equations
+from caudal.estimation.estimators import ROUGH, fit_mean
 from caudal.estimation.inputs import Observations
+from caudal.estimation.labels import label
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Lags, Specification
-from caudal.estimation.stages import ROUGH, fit_mean
-from caudal.estimation.summary import label
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One pair of orders, under normal errors of constant variance. `parameters` are the mean's."""
+    """One pair of ARMA orders, fitted by least squares. `parameters` are the mean's."""
 
     ar: int
     ma: int
@@ -47,9 +47,9 @@ def with_orders(specification: Specification, ar: int, ma: int) -> Specification
 def rank_orders(
     data: Observations, specification: Specification, ar_orders: range, ma_orders: range
 ) -> tuple[Candidate, ...]:
-    """Each starts from the better of the two just below it, so no larger model fits worse.
+    """Fit every pair of orders that the sample allows, and sort them by AIC.
 
-    Orders too large for the sample are left out.
+    Each starts from the better of the two just below it, so no larger model fits worse.
     """
     names = data.regressor_names, data.variance_regressor_names
     in_mean = Equations(with_orders(specification, 0, 0), *names).mean.names

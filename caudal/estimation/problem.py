@@ -15,13 +15,18 @@ from caudal.estimation.likelihood import LeastSquares, Likelihood
 from caudal.estimation.mean import Residuals
 from caudal.estimation.specification import Specification
 
+# Below these, a search still ends somewhere, but its estimates mean nothing.
 _FEWEST_OBSERVATIONS = 20
 _OBSERVATIONS_PER_PARAMETER = 3
 _WIDEST_SCALE = 1e60
+"""The variance of `omega` is in the data's unit to the fourth power, which must not overflow."""
 
 
 class Problem:
-    """Vectors of parameters here are on the internal scale, unless they are called natural."""
+    """A specification with its data, scaled to unit variance, and the objectives to minimise.
+
+    Parameter vectors are on that internal scale, unless they are called natural.
+    """
 
     def __init__(self, data: Observations, specification: Specification) -> None:
         self.data = data

@@ -25,8 +25,9 @@ class Lags:
 
 @dataclass(frozen=True)
 class Mean:
-    """`differences` lists the lags of integer differences: (1,) or (1, 7) or (168,).
+    """The conditional mean: ARMA factors, integer differences and long-memory factors.
 
+    `differences` lists the lags of integer differences: (1,) or (1, 7) or (168,).
     `fractional` adds (1-B)^d, and `fractional_season` s adds (1-B^s)^d_seasonal.
     Each period p in `gegenbauer` adds (1 - 2cos(2pi/p)B + B^2)^d_p, named `d_<p>`.
     `constant` is `mu`: the level, or the drift where the series is differenced.
@@ -42,6 +43,7 @@ class Mean:
 
     @classmethod
     def arima(cls, ar: int, differences: int, ma: int, *, constant: bool = True) -> "Mean":
+        """The mean of an ARIMA model with these three orders."""
         return cls(
             ar=(Lags(ar),) if ar else (),
             ma=(Lags(ma),) if ma else (),
@@ -52,9 +54,10 @@ class Mean:
 
 @dataclass(frozen=True)
 class Variance:
-    """`arch_order` lags of squared shocks (`alpha`) and `garch_order` of variance (`beta`).
+    """The conditional variance: GARCH, FIGARCH, EGARCH or GJR.
 
-    With both zero the variance is the constant `omega`. `stationary` keeps persistence at or below
+    It has `arch_order` lags of squared shocks (`alpha`) and `garch_order` of variance (`beta`).
+    With both zero it is the constant `omega`. `stationary` keeps persistence at or below
     `max_persistence`.
     """
 
@@ -67,7 +70,7 @@ class Variance:
 
 @dataclass(frozen=True)
 class Specification:
-    """`fixed` holds parameters, by name, at given values."""
+    """A model to fit or simulate. `fixed` holds parameters, by name, at given values."""
 
     mean: Mean = Mean()
     variance: Variance = Variance()

@@ -8,15 +8,17 @@ from numpy.typing import ArrayLike
 
 from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
-from caudal.estimation.exponential import exponential
 
 TransformChoice = Literal["auto", "log", "asinh", "identity"]
 
 _MAD_TO_SD = 1.482602218505602
+"""A normal law's standard deviation over its median absolute deviation."""
 
 
 @dataclass(frozen=True)
 class Transform:
+    """A map from a series' unit to the modelled scale: log y, asinh((y - centre) / scale), or y."""
+
     kind: Literal["log", "asinh", "identity"]
     centre: float = 0.0
     scale: float = 1.0
@@ -57,5 +59,5 @@ class Transform:
     def inverse(self, values: ArrayLike) -> Floats:
         array = np.asarray(values, dtype=float)
         if self.kind == "log":
-            return exponential(array)
+            return np.exp(array)
         return self.centre + self.scale * np.sinh(array) if self.kind == "asinh" else array

@@ -11,10 +11,13 @@ _STRONG_EVIDENCE = 6.0
 """A difference in BIC from which Kass and Raftery call the evidence strong."""
 
 _CRITICAL = 1.96
+"""Standard errors to each side of a 95% interval."""
 
 
 @dataclass(frozen=True)
 class VarianceChoice:
+    """The result of `choose_variance`: both fits, and a sentence that says why one was chosen."""
+
     chosen: Fitted
     rejected: Fitted
     reason: str

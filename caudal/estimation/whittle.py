@@ -11,7 +11,11 @@ from caudal.estimation.optimiser import Evaluation
 
 
 class Whittle:
-    """The periodogram, weighted by the squared gain of the filter that should flatten it."""
+    """The objective (n / 2) log mean(I(w) / g(w)) over the Fourier frequencies w.
+
+    I is the periodogram, and g the spectral density of the mean equation for unit shocks
+    (Fox and Taqqu, 1986). Calling it gives the value, the gradient and a Gauss-Newton Hessian.
+    """
 
     def __init__(self, equation: MeanEquation, values: Floats) -> None:
         self._equation, self._half = equation, len(values) / 2

@@ -8,8 +8,16 @@ import pandas as pd
 from caudal.arrays import Floats
 from caudal.models.results import QUANTILES
 
+HOURLY_DAYS = 4
+"""Days after the origin for which hours are backtested, scored and combined. With Colombia's
+publication lag of three days, that reaches tomorrow."""
+
+RETURN_QUANTILES = {"return_q01": 0.01, "return_q05": 0.05, "return_q95": 0.95, "return_q99": 0.99}
+"""The value-at-risk columns of a volatility forecast, with their probabilities."""
+
 
 def daily_targets(origin: date, horizon: int) -> pd.DataFrame:
+    """One row, with `day` and `horizon`, for each of the `horizon` days after the origin."""
     steps = np.arange(1, horizon + 1)
     days = (np.datetime64(origin) + steps).astype("datetime64[us]")
     return pd.DataFrame({"day": days, "horizon": steps})
@@ -37,13 +45,13 @@ def hourly_targets(origin: date, horizon: int, timezone: str) -> pd.DataFrame:
 
 
 def with_distribution(targets: pd.DataFrame, mean: Floats, quantiles: Floats) -> pd.DataFrame:
-    """`quantiles` has one row per entry of QUANTILES and one column per target."""
+    """The targets with their mean and quantiles, given as a row per entry of QUANTILES."""
     columns = {name: targets[name].to_numpy() for name in targets}
     return pd.DataFrame(columns | {"mean": mean} | dict(zip(QUANTILES, quantiles, strict=True)))
 
 
 def summarise_paths(targets: pd.DataFrame, paths: Floats) -> pd.DataFrame:
-    """`paths` has one row per path and one column per target, in the series' unit."""
+    """The targets with the mean and quantiles of simulated paths, given as a row per path."""
     ordered = np.sort(paths, axis=0)
     position = np.array(list(QUANTILES.values())) * (len(paths) - 1)
     below = position.astype(int)

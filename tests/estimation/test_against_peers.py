@@ -10,7 +10,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from caudal import Lags, Mean, Specification, Variance, fit, simulate
 from caudal.errors import UsageError
 from caudal.estimation.distributions import find_law
-from caudal.estimation.memory import Memory
+from caudal.estimation.long_memory import Memory
 from caudal.estimation.transform import Transform
 
 GARCH = {"omega": 0.1, "alpha1": 0.1, "beta1": 0.8}

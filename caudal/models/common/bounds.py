@@ -11,6 +11,8 @@ from caudal.models.protocol import Options
 
 
 class SimulationOptions(Options):
+    """The options of every model that forecasts by simulating paths."""
+
     seed: int = Field(0, ge=0)
     price_cap: float | None = None
     """Simulated values are held at or below this, in the series' unit."""

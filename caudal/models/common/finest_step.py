@@ -7,20 +7,21 @@ import pandas as pd
 from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
 from caudal.models.common.sample import Sample, daily_sample, hourly_sample
-from caudal.models.targets import daily_targets, hourly_targets
+from caudal.models.targets import HOURLY_DAYS, daily_targets, hourly_targets
 
-BACKTEST_HOURLY_DAYS = 4
-"""A backtest keeps hourly rows this far, which reaches past Colombia's publication lag."""
+BACKTEST_HOURLY_DAYS = HOURLY_DAYS
 
 # Enough days before the new ones that a gap which a fit would bridge is bridged here too.
 _OVERLAP = timedelta(days=80)
 
 
 def steps_per_day(data: SeriesData) -> int:
+    """24 for a series with hours, and otherwise 1."""
     return 1 if data.hourly is None else 24
 
 
-def native_sample(data: SeriesData, start: date | None, minimum_days: int) -> Sample:
+def finest_sample(data: SeriesData, start: date | None, minimum_days: int) -> Sample:
+    """The hourly sample from `start`, or the daily one if the series has no hours."""
     if data.hourly is None:
         return daily_sample(data, start, minimum_days)
     return hourly_sample(data, start, 24 * minimum_days)
@@ -28,7 +29,7 @@ def native_sample(data: SeriesData, start: date | None, minimum_days: int) -> Sa
 
 def continued_sample(data: SeriesData, first_day: date, last_day: date) -> Sample:
     """The end of a sample that ran between these days, with all that has come since."""
-    sample = native_sample(data, max(first_day, last_day - _OVERLAP), 0)
+    sample = finest_sample(data, max(first_day, last_day - _OVERLAP), 0)
     if sample.first_day > last_day:
         raise UnsuitableDataError(f"{sample.note}, so the fit to {last_day} cannot be continued")
     return sample
@@ -41,7 +42,7 @@ def local_times(data: SeriesData, stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return stamps.tz_localize("UTC").tz_convert(data.spec.timezone).tz_localize(None)
 
 
-def native_targets(
+def finest_targets(
     data: SeriesData, last: pd.Timestamp, origin: date, days: int
 ) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
     """Targets for `days` after the origin, and each step's local time from `last` to their end.

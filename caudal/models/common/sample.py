@@ -10,12 +10,17 @@ from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
 
 LONGEST_BRIDGED_DAYS = 7
+"""A straight line across a longer gap would pass for a calm spell."""
 MOST_BRIDGED_SHARE = 0.1
+"""With more of a sample interpolated, its variance and autocorrelation are not the series' own."""
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`values` has a regular index: local days, or `start_utc` hours. `note` goes in the fit."""
+    """The values that a model fits on, indexed by local day or by `start_utc`, with no gaps.
+
+    `note` says what was interpolated or left out, and goes in the fit's message.
+    """
 
     values: pd.Series
     first_day: date

@@ -24,11 +24,12 @@ class Ranking:
 
 
 def criteria(fitted: Fitted) -> dict[Criterion, float]:
+    """Ganczarek's four criteria, whose count of parameters leaves out the mean."""
     return ganczarek_criteria(fitted.log_likelihood, fitted.n_parameters - 1, fitted.n_obs)
 
 
 def rank(returns: pd.Series, options: SelectionOptions, starts: Starts, *, detail: bool) -> Ranking:
-    """A search that did not converge wins only if none did."""
+    """Fit every candidate and name the best. One that did not converge wins only if none did."""
     fits: dict[str, Fitted] = {}
     failures: dict[str, Exception] = {}
     for variant, specification in _specifications(options):

@@ -13,10 +13,9 @@ from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
 from caudal.models.common.engine_fit import describe
 from caudal.models.common.finest_step import (
-    BACKTEST_HOURLY_DAYS,
     continued_sample,
-    native_sample,
-    native_targets,
+    finest_sample,
+    finest_targets,
     steps_per_day,
 )
 from caudal.models.common.sample import window_start
@@ -26,17 +25,23 @@ from caudal.models.garch_selection.options import SelectionOptions
 from caudal.models.garch_selection.paper import PRESET
 from caudal.models.garch_selection.profile import Profile, calendar_slots
 from caudal.models.garch_selection.returns import Returns
-from caudal.models.garch_selection.risk import return_risk
+from caudal.models.garch_selection.value_at_risk import return_risk
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
+from caudal.models.targets import HOURLY_DAYS
 
 _FEWEST_DAYS = 28
+"""Four of each weekday, for the profile."""
 _FEWEST_RETURNS = 100
+"""Fewer moves show too few bursts to tell GARCH orders apart."""
 _BACKTEST_PATHS = 1000
+"""Enough that ten paths lie beyond the 1% quantile."""
 
 
 @dataclass(frozen=True)
-class State:
+class SelectionState:
+    """The winning fit, with the profile and transform of its returns and its sample's ends."""
+
     fitted: Fitted
     profile: Profile
     transform: Transform
@@ -46,6 +51,11 @@ class State:
 
 
 class GarchSelection(Model[SelectionOptions]):
+    """Ganczarek's choice among GARCH(p, q) models of returns, by an information criterion.
+
+    h[t] = omega + sum of alpha_i e[t-i]^2 + sum of beta_j h[t-j]
+    """
+
     name = "garch-selection"
     options_type = SelectionOptions
 
@@ -58,7 +68,7 @@ class GarchSelection(Model[SelectionOptions]):
     def fit(self, context: Context, options: SelectionOptions) -> Estimate:
         data = context.target
         start = window_start(context.origin, context.start, options.window_days)
-        sample = native_sample(data, start, _FEWEST_DAYS)
+        sample = finest_sample(data, start, _FEWEST_DAYS)
         transform = Transform.choose(sample.values, options.transform)
         returns = Returns.of(sample.values, transform, context)
         if (moves := np.count_nonzero(returns.values)) < _FEWEST_RETURNS:
@@ -98,9 +108,11 @@ class GarchSelection(Model[SelectionOptions]):
         best = ranking.fits[ranking.best]
         ends = sample.first_day, sample.last_day, returns.stamps[-1]
         memory = {v: f.parameters.to_dict() for v, f in ranking.fits.items() if f.converged}
-        return Estimate(fits, State(best, profile, transform, *ends), memory)
+        return Estimate(fits, SelectionState(best, profile, transform, *ends), memory)
 
-    def forecast(self, state: State, context: Context, options: SelectionOptions) -> Forecast:
+    def forecast(
+        self, state: SelectionState, context: Context, options: SelectionOptions
+    ) -> Forecast:
         data = context.target
         prices = continued_sample(data, state.first_day, state.last_day).values
         since = Returns.of(prices[state.last_stamp :], state.transform, context)
@@ -110,8 +122,8 @@ class GarchSelection(Model[SelectionOptions]):
         if data.hourly is not None:
             days = min(days, options.forecast_days)
             if not context.detail:
-                days, paths = min(days, BACKTEST_HOURLY_DAYS), min(paths, _BACKTEST_PATHS)
-        targets, local = native_targets(data, prices.index[-1], context.origin, days)
+                days, paths = min(days, HOURLY_DAYS), min(paths, _BACKTEST_PATHS)
+        targets, local = finest_targets(data, prices.index[-1], context.origin, days)
         slots = calendar_slots(local, steps_per_day(data), context.market.holidays)
         risk = return_risk(fitted, state.profile, slots, paths, context.generator(options.seed))
         columns = {name: values[-len(targets) :] for name, values in risk.items()}

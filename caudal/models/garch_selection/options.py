@@ -13,6 +13,8 @@ Order = tuple[Annotated[int, Field(ge=0, le=24)], Annotated[int, Field(ge=1, le=
 
 
 class SelectionOptions(Options):
+    """The candidates, the criterion that ranks them, and how returns are prepared."""
+
     orders: tuple[Order, ...] = Field(((0, 1), (1, 1), (2, 1), (1, 2)), min_length=1)
     """Pairs (p, q), as Bollerslev writes them: p lags of variance and q of squared shocks."""
     distributions: tuple[Distribution, ...] = Field(("normal", "t", "ged"), min_length=1)

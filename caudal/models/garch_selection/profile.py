@@ -12,21 +12,27 @@ import numpy as np
 import pandas as pd
 
 from caudal.arrays import Flags, Floats, Positions
-from caudal.models.common.calendar import is_holiday
+from caudal.models.common.calendar import SATURDAY, effective_weekdays
 
 # Each slot is drawn towards the whole sample by this many imaginary observations.
 _PRIOR = 5
 
 
 def calendar_slots(local: pd.DatetimeIndex, per_day: int, country: str | None) -> Positions:
-    """Hours: 0-23 on working days and 24-47 on others. Days: the weekday, a holiday as Sunday."""
-    weekday = np.where(is_holiday(local, country), 6, local.day_of_week)
-    return weekday if per_day == 1 else local.hour.to_numpy() + 24 * (weekday >= 5)
+    """Each step's slot in the profile.
+
+    Hours are 0-23 on working days and 24-47 on others. Days are weekdays, a holiday as Sunday.
+    """
+    weekday = effective_weekdays(local, country)
+    return weekday if per_day == 1 else local.hour.to_numpy() + 24 * (weekday >= SATURDAY)
 
 
 @dataclass(frozen=True)
 class Profile:
-    """One value for each slot. `scale` has a mean square of 1, so x keeps the returns' unit."""
+    """The returns' mean, scale and probability of a move, for each slot of the calendar.
+
+    `scale` has a mean square of 1, so x keeps the returns' unit.
+    """
 
     mean: Floats
     scale: Floats
@@ -62,9 +68,11 @@ class Profile:
         return returns != 0 if self.sets_flats_aside else np.ones(len(returns), dtype=bool)
 
     def remove(self, returns: Floats, slots: Positions) -> Floats:
+        """The returns less their slot's mean, over its scale."""
         return (returns - self.mean[slots]) / self.scale[slots]
 
     def curves(self) -> pd.DataFrame:
+        """The profile as rows of the `curves` table."""
         parts = {"mean": self.mean, "scale": self.scale, "move_probability": self.move_probability}
         frames = [
             pd.DataFrame({"curve": name, "x": np.arange(len(values), dtype=float), "value": values})

@@ -14,7 +14,7 @@ from caudal.models.garch_selection.profile import calendar_slots
 
 @dataclass(frozen=True)
 class Returns:
-    """Each return is stamped with the later of its two steps."""
+    """Changes between consecutive values, each stamped with the later of its two steps."""
 
     values: Floats
     stamps: pd.DatetimeIndex

@@ -18,7 +18,10 @@ from caudal.models.common.sample import Sample
 
 @dataclass(frozen=True)
 class ClockSample:
-    """`values` is indexed by local time. `places` is where each of `stamps` fell in it."""
+    """A sample whose `values` are indexed by local time, with `per_day` steps to every day.
+
+    `stamps` are the real hours or days, and `places` their positions in `values`.
+    """
 
     values: pd.Series
     per_day: int
@@ -35,7 +38,7 @@ class ClockSample:
 
 
 def on_clock(data: SeriesData, sample: Sample) -> ClockSample:
-    """The hour that autumn repeats is averaged, and the one that spring skips is interpolated."""
+    """The sample in local time. Autumn's repeated hour is averaged, and spring's interpolated."""
     stamps = sample.values.index
     if data.hourly is None:
         return ClockSample(sample.values, 1, stamps, np.arange(len(stamps)), sample.note)

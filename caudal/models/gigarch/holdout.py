@@ -13,7 +13,10 @@ from caudal.models.gigarch.variants import Choice, estimate
 
 @dataclass(frozen=True)
 class Holdout:
-    """In the series' unit. `naive` repeats the last week before the days held out."""
+    """The days held out and two forecasts of them, in the series' unit.
+
+    `median` is the model's, and `naive` repeats the last week before those days.
+    """
 
     actual: Floats
     median: Floats

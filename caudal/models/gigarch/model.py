@@ -13,29 +13,31 @@ from caudal.errors import EstimationError, UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.models.common.engine_fit import describe
 from caudal.models.common.finest_step import (
-    BACKTEST_HOURLY_DAYS,
     continued_sample,
-    native_sample,
-    native_targets,
+    finest_sample,
+    finest_targets,
 )
 from caudal.models.common.sample import window_start
 from caudal.models.context import Context
-from caudal.models.gigarch import tables
+from caudal.models.gigarch import stored_rows
 from caudal.models.gigarch.clock import ClockSample, on_clock
 from caudal.models.gigarch.holdout import Holdout
 from caudal.models.gigarch.options import Estimator, GigarchOptions, Variant
 from caudal.models.gigarch.paper import PRESET
-from caudal.models.gigarch.variants import Choice, Estimated, estimate
+from caudal.models.gigarch.variants import Choice, VariantFit, estimate
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.targets import summarise_paths
+from caudal.models.targets import HOURLY_DAYS, summarise_paths
 
 _FEWEST_DAYS = 56
+"""Eight weeks, so that the weekly factors see several cycles."""
 
 
 @dataclass(frozen=True)
-class State:
-    found: Estimated
+class GigarchState:
+    """The selected fit, its sample's ends, and that sample's floor and cap on simulated prices."""
+
+    found: VariantFit
     first_day: date
     last_day: date
     bounds: tuple[float, float]
@@ -45,12 +47,17 @@ class State:
 class _Candidate:
     """`note` says why there is no `holdout`, where one was wanted."""
 
-    found: Estimated
+    found: VariantFit
     holdout: Holdout | None
     note: str
 
 
 class Gigarch(Model[GigarchOptions]):
+    """The k-factor GIGARCH model of Diongue, Guégan and Vignal, with a factor per period p:
+
+    AR(B) prod of (1 - 2 cos(2 pi / p) B + B^2)^d_p (y - mu) = MA(B) e,    e ~ GARCH
+    """
+
     name = "gigarch"
     options_type = GigarchOptions
 
@@ -62,7 +69,7 @@ class Gigarch(Model[GigarchOptions]):
 
     def fit(self, context: Context, options: GigarchOptions) -> Estimate:
         start = window_start(context.origin, context.start, options.window_days)
-        sample = native_sample(context.target, start, _FEWEST_DAYS)
+        sample = finest_sample(context.target, start, _FEWEST_DAYS)
         clock = on_clock(context.target, sample)
         sample = replace(sample, note=clock.note)
         every = [Choice(*pair) for pair in product(get_args(Variant), get_args(Estimator))]
@@ -93,9 +100,9 @@ class Gigarch(Model[GigarchOptions]):
             )
             fit.message = "; ".join(filter(None, [fit.message, candidate.note]))
             if context.detail and fit.selected:
-                tables.add_evidence(fit, candidate.found, clock)
+                stored_rows.add_evidence(fit, candidate.found, clock)
             if context.detail and candidate.holdout:
-                tables.add_holdout(fit, candidate.holdout, clock)
+                stored_rows.add_holdout(fit, candidate.holdout, clock)
             fits.append(fit)
         fits += [Fit(str(choice), "failed", str(error)) for choice, error in failures.items()]
         found = candidates[best].found
@@ -104,15 +111,17 @@ class Gigarch(Model[GigarchOptions]):
             for choice, each in candidates.items()
             if each.found.fitted.converged
         }
-        state = State(found, sample.first_day, sample.last_day, options.bounds(sample.values))
+        state = GigarchState(
+            found, sample.first_day, sample.last_day, options.bounds(sample.values)
+        )
         return Estimate(fits, state, {found.transform.kind: memory})
 
-    def forecast(self, state: State, context: Context, options: GigarchOptions) -> Forecast:
+    def forecast(self, state: GigarchState, context: Context, options: GigarchOptions) -> Forecast:
         data, fitted, transform = context.target, state.found.fitted, state.found.transform
         recent = on_clock(data, continued_sample(data, state.first_day, state.last_day))
         new = recent.values[recent.values.index > fitted.values.index[-1]]
         fitted = fitted.absorb(pd.Series(transform.forward(new), new.index))
-        targets, local = native_targets(data, recent.stamps[-1], context.origin, context.horizon)
+        targets, local = finest_targets(data, recent.stamps[-1], context.origin, context.horizon)
         step = pd.Timedelta(days=1) / recent.per_day
         places = ((local[-len(targets) :] - recent.values.index[-1]) // step).to_numpy() - 1
 
@@ -163,7 +172,7 @@ def _days_and_hours(hours: pd.DataFrame, prices: Floats, context: Context) -> pd
     """A day's price is the mean of its 23, 24 or 25 hours, path by path."""
     _, first, counts = np.unique(hours["horizon"], return_index=True, return_counts=True)
     means = np.add.reduceat(prices, first, axis=1) / counts
-    kept = len(hours) if context.detail else counts[:BACKTEST_HOURLY_DAYS].sum()
+    kept = len(hours) if context.detail else counts[:HOURLY_DAYS].sum()
     rows = np.append(first, np.arange(kept))
     columns = {name: hours[name].to_numpy()[rows] for name in hours}
     columns["hour"] = columns["hour"].astype(float)

@@ -13,6 +13,8 @@ _Period = Annotated[float, Field(ge=2)]
 
 
 class GigarchOptions(SimulationOptions):
+    """The variant, its cycles and orders, the estimator, and the simulation's size."""
+
     variant: Literal[Variant, "auto"] = "three-factor"
     """`auto` takes the variant with the lower RMSE over the days held out."""
     method: Estimator = "whittle"

@@ -17,9 +17,12 @@ from caudal.models.gigarch.options import Estimator, GigarchOptions, Variant
 
 _FACTORS = 3
 _CALENDAR = {24: (168, 24, 12), 1: (7, 3.5, 2.33333)}
+"""By steps in a day: the paper's week, day and half day, or the week's three harmonics."""
 
 
 class Choice(NamedTuple):
+    """One of the paper's variants, under one estimator."""
+
     variant: Variant
     method: Estimator
 
@@ -28,8 +31,8 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Estimated:
-    """`fitted` is on the scale of `transform`, and indexed by local time."""
+class VariantFit:
+    """A variant's fit, indexed by local time, and the transform that gives its scale."""
 
     fitted: Fitted
     transform: Transform
@@ -43,8 +46,8 @@ def estimate(
     start: Mapping[str, float] | None,
     *,
     standard_errors: bool,
-) -> Estimated:
-    """The scale and any frequencies come from `prices` alone."""
+) -> VariantFit:
+    """Fit one variant. The scale and any frequencies come from `prices` alone."""
     transform = Transform.choose(prices, options.transform)
     values = transform.forward(prices)
     build = _three_factors if choice.variant == "three-factor" else _one_factor
@@ -61,7 +64,7 @@ def estimate(
         start=start,
         standard_errors=standard_errors,
     )
-    return Estimated(fitted, transform)
+    return VariantFit(fitted, transform)
 
 
 def _three_factors(values: Floats, per_day: int, options: GigarchOptions) -> Mean:

@@ -10,6 +10,7 @@ from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.markets import Market
+from caudal.models.common.parameters import parameter_rows
 from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Options
@@ -17,14 +18,19 @@ from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, with_distribution
 
 _FEWEST_CHANGES = 20
+"""Past changes at the longest horizon: with fewer, none lies beyond the 5% quantile."""
 
 
 class NaiveOptions(Options):
+    """The history from which the intervals are read."""
+
     window_days: int = Field(1096, ge=60)
     """The spread at each horizon comes from the changes over this many days."""
 
 
 class Naive(Model[NaiveOptions]):
+    """A random walk, y[t + k] = y[t] + change, with the quantiles of past k-step changes."""
+
     name = "naive"
     options_type = NaiveOptions
 
@@ -37,7 +43,7 @@ class Naive(Model[NaiveOptions]):
         scaled = transform.forward(sample.values)
         changes = np.diff(scaled)
         spread = float(np.sqrt(np.mean(changes**2)))
-        tables = {"parameters": pd.DataFrame({"name": ["omega"], "estimate": [spread**2]})}
+        tables = {"parameters": parameter_rows({"omega": spread**2})}
         if context.detail:
             columns = {"fitted": scaled[:-1], "residual": changes, "volatility": spread}
             tables["fitted"] = pd.DataFrame({"day": sample.values.index[1:]} | columns)

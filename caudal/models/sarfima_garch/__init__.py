@@ -1,5 +1,7 @@
+"""`sarfima-garch`: a seasonal long-memory mean with GARCH errors (Galeano, 2015)."""
+
 from caudal.models.sarfima_garch.model import SarfimaGarch
-from caudal.models.sarfima_garch.state import State
+from caudal.models.sarfima_garch.state import SarfimaState as State
 
 __all__ = ["MODEL", "State"]
 

@@ -11,21 +11,26 @@ from caudal.estimation.engine import Candidate, Fitted, fit, search_arma
 from caudal.estimation.transform import Transform
 from caudal.estimation.variance_choice import choose_variance
 from caudal.markets import Market
-from caudal.models.common.engine_fit import arma_terms, describe, describe_candidates
+from caudal.models.common.engine_fit import add_rows, arma_terms, describe, describe_candidates
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.sarfima_garch.options import SarfimaGarchOptions
 from caudal.models.sarfima_garch.paper import PRESETS
-from caudal.models.sarfima_garch.state import State
-from caudal.models.targets import daily_targets, summarise_paths
+from caudal.models.sarfima_garch.state import SarfimaState
+from caudal.models.targets import RETURN_QUANTILES, daily_targets, summarise_paths
 
 _FEWEST_DAYS = 120
-_TAILS = {"return_q01": 0.01, "return_q05": 0.05, "return_q95": 0.95, "return_q99": 0.99}
+"""Fewer days cannot tell long memory from an autoregression."""
 
 
 class SarfimaGarch(Model[SarfimaGarchOptions]):
+    """Steps 1 and 2 of Galeano (2015), with season s and NIG innovations z:
+
+    AR(B) (1-B)^d (1-B^s)^d_seasonal (y - mu) = MA(B) SMA(B^s) e,    e = sqrt(h) z,    h ~ GARCH
+    """
+
     name = "sarfima-garch"
     options_type = SarfimaGarchOptions
 
@@ -61,9 +66,11 @@ class SarfimaGarch(Model[SarfimaGarchOptions]):
             each.specification.variance.process: each.parameters.to_dict()
             for each in (fitted, *rivals)
         }
-        return Estimate(fits, State(fitted, transform), {transform.kind: starts})
+        return Estimate(fits, SarfimaState(fitted, transform), {transform.kind: starts})
 
-    def forecast(self, state: State, context: Context, options: SarfimaGarchOptions) -> Forecast:
+    def forecast(
+        self, state: SarfimaState, context: Context, options: SarfimaGarchOptions
+    ) -> Forecast:
         fitted, transform = state.caught_up(context.target), state.transform
         history = fitted.values
         behind = (context.origin - history.index[-1].date()).days
@@ -74,11 +81,13 @@ class SarfimaGarch(Model[SarfimaGarchOptions]):
             levels = transform.inverse(paths[:, behind:])
         levels = np.clip(levels, *options.bounds(transform.inverse(history)))
         changes = np.diff(paths, axis=1, prepend=history.iloc[-1])[:, behind:]
-        tails = np.sort(changes, axis=0)[[round(p * (count - 1)) for p in _TAILS.values()]]
+        tails = np.sort(changes, axis=0)[
+            [round(p * (count - 1)) for p in RETURN_QUANTILES.values()]
+        ]
         variances = fitted.forecast(steps)["shock_variance"].to_numpy()[behind:]
         targets = daily_targets(context.origin, context.horizon)
         risk = {"transform": str(transform), "volatility": np.sqrt(variances)}
-        risk |= dict(zip(_TAILS, tails, strict=True))
+        risk |= dict(zip(RETURN_QUANTILES, tails, strict=True))
         return Forecast(
             summarise_paths(targets, levels), pd.DataFrame(dict(targets.items()) | risk)
         )
@@ -119,5 +128,5 @@ def _add_evidence(selected: Fit, fitted: Fitted) -> None:
         battery.residual_tests(residuals, "mean residuals", arma_terms(fitted)),
         battery.diagnostic_rows("fit", figures),
     ]
-    for table, rows in (("diagnostics", tests), ("curves", [battery.curves(values, "series")])):
-        selected.tables[table] = pd.concat([selected.tables[table], *rows], ignore_index=True)
+    add_rows(selected, "diagnostics", *tests)
+    add_rows(selected, "curves", battery.curves(values, "series"))

@@ -17,6 +17,8 @@ from caudal.models.common.bounds import SimulationOptions
 
 
 class SarfimaGarchOptions(SimulationOptions):
+    """The sample, the orders of mean and variance, the estimator, and the simulation's size."""
+
     window_days: int | None = Field(3653, ge=120)
     """Null fits on all the history."""
     transform: TransformChoice = "auto"

@@ -1,35 +1,28 @@
 """What a `sarfima-garch` fit keeps, for its own forecasts and for models that build on it."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from caudal.dataset import SeriesData
-from caudal.errors import UnsuitableDataError
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
-from caudal.models.common.sample import daily_sample
-
-# Enough days before the new ones that a gap which a fit would bridge is bridged here too.
-_OVERLAP = timedelta(days=80)
+from caudal.models.common.finest_step import continued_sample
 
 
 @dataclass(frozen=True)
-class State:
-    """`fitted` is on the scale of `transform`, and indexed by day."""
+class SarfimaState:
+    """The selected fit, indexed by day, and the transform that gives its scale."""
 
     fitted: Fitted
     transform: Transform
 
     def caught_up(self, data: SeriesData) -> Fitted:
         """The fit, having absorbed the days of `data` that came after its sample."""
-        last = self.fitted.values.index[-1]
+        first, last = self.fitted.values.index[[0, -1]]
         if data.values.index[-1] <= last:
             return self.fitted
-        sample = daily_sample(data, last.date() - _OVERLAP, minimum=0)
-        if sample.first_day > last.date():
-            raise UnsuitableDataError(f"{sample.note}, so the fit to {last:%Y-%m-%d} cannot go on")
+        sample = continued_sample(replace(data, hourly=None), first.date(), last.date())
         new = sample.values[sample.values.index > last]
         return self.fitted.absorb(pd.Series(self.transform.forward(new), new.index))
 

@@ -11,7 +11,7 @@ from caudal.estimation.specification import Mean
 _MARGIN = 1e-3
 
 
-class Memory:
+class LongMemory:
     """The product of a mean's long-memory factors."""
 
     def __init__(self, mean: Mean) -> None:

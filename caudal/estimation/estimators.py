@@ -1,4 +1,9 @@
-"""The searches that make up a fit: the mean alone, the variance alone, and both together."""
+"""The estimators, as searches over the mean alone, the variance alone, or both together.
+
+joint     conditional maximum likelihood of all parameters (Bollerslev, 1986)
+two-step  the mean by conditional least squares, then the likelihood of its residuals
+whittle   the mean by Whittle's likelihood, then the likelihood of its residuals
+"""
 
 import math
 from typing import NamedTuple
@@ -18,10 +23,17 @@ ROUGH = 1e-2
 """The tolerance of a search whose result only starts another, or is ranked by AIC."""
 
 _COARSE = 1.0
+"""The tolerance of a search that only has to tell two peaks of the likelihood apart."""
+
+# First coefficients of AR and MA factors that nearly cancel. Differences take some of the AR's.
+_DRIFTING_AR, _DRIFTING_AR_OF_DIFFERENCES, _DRIFTING_MA = 0.97, 0.8, -0.9
 
 
 class Solution(NamedTuple):
-    """`point` is where `parameters` lie in `space`, and `value` the negative log-likelihood."""
+    """An estimate of all parameters, with its negative log-likelihood as `value`.
+
+    `point` is where `parameters` lie in `space`.
+    """
 
     parameters: Floats
     space: Space
@@ -31,7 +43,10 @@ class Solution(NamedTuple):
 
 
 def solve(problem: Problem, method: Method, start: Floats) -> Solution:
-    """`start` has NaN wherever the caller gave no value."""
+    """Estimate by `method`. `start` has NaN wherever the caller gave no value.
+
+    A search that does not converge from the caller's start is repeated from the default one.
+    """
     # An overflow only marks a trial point as bad, and the optimiser steps back from it.
     with np.errstate(all="ignore"):
         solution = _solve(problem, method, start)
@@ -44,11 +59,13 @@ def solve(problem: Problem, method: Method, start: Floats) -> Solution:
 
 
 def solves_by_least_squares(problem: Problem) -> bool:
+    """Whether the errors are normal with a free constant variance, so least squares suffices."""
     parts = problem.equations
     return parts.names[parts.of_mean.stop :] == ["omega"] and "omega" not in problem.held
 
 
 def fit_mean(problem: Problem, start: Floats, tolerance: float = TOLERANCE) -> Optimum:
+    """The mean's parameters by conditional least squares, from the best of several starts."""
     return _best(problem.least_squares, problem.mean_space, _mean_starts(problem, start), tolerance)
 
 
@@ -157,6 +174,7 @@ def _mean_starts(problem: Problem, start: Floats) -> list[Floats]:
     paired = {p for _, _, p, moving in factors if moving} & {p for _, _, p, m in factors if not m}
     for first, _, period, moving in factors:
         if period in paired:
-            drifting[first] = -0.9 if moving else 0.8 if equation.lost and period == 1 else 0.97
+            ar = _DRIFTING_AR_OF_DIFFERENCES if equation.lost and period == 1 else _DRIFTING_AR
+            drifting[first] = _DRIFTING_MA if moving else ar
     guesses = [white, drifting] if paired else [white]
     return [np.where(np.isnan(start), guess, start) for guess in guesses]

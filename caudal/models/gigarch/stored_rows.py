@@ -8,11 +8,11 @@ from caudal.diagnostics import battery
 from caudal.models.common.engine_fit import add_rows, fitted_rows
 from caudal.models.gigarch.clock import ClockSample
 from caudal.models.gigarch.holdout import Holdout
-from caudal.models.gigarch.variants import Estimated
+from caudal.models.gigarch.variants import VariantFit
 from caudal.models.results import Fit
 
 
-def add_evidence(fit: Fit, found: Estimated, clock: ClockSample) -> None:
+def add_evidence(fit: Fit, found: VariantFit, clock: ClockSample) -> None:
     """The series' own tests and pictures, and the history of the fit."""
     fitted = found.fitted
     values = fitted.values
@@ -36,7 +36,7 @@ def add_evidence(fit: Fit, found: Estimated, clock: ClockSample) -> None:
 
 
 def add_holdout(fit: Fit, holdout: Holdout, clock: ClockSample) -> None:
-    """The selected fit also carries the naive forecast and what happened."""
+    """The held-out forecast and its RMSE. The selected fit adds the naive one and the outcome."""
     forecasts = {"": holdout.median} | ({"naive_": holdout.naive} if fit.selected else {})
     shown = {f"holdout_{prefix}forecast": values for prefix, values in forecasts.items()}
     shown |= {"holdout_actual": holdout.actual} if fit.selected else {}

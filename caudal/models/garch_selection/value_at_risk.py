@@ -5,14 +5,13 @@ import numpy as np
 from caudal.arrays import Floats, Positions
 from caudal.estimation.engine import Fitted
 from caudal.models.garch_selection.profile import Profile
-
-RISK_LEVELS = {"return_q01": 0.01, "return_q05": 0.05, "return_q95": 0.95, "return_q99": 0.99}
+from caudal.models.targets import RETURN_QUANTILES
 
 
 def return_risk(
     fitted: Fitted, profile: Profile, slots: Positions, paths: int, generator: np.random.Generator
 ) -> dict[str, Floats]:
-    """`volatility` and the RISK_LEVELS of the returns in these slots, the next one first."""
+    """`volatility` and the RETURN_QUANTILES of the returns in these slots, the next one first."""
     moving = profile.move_probability[slots]
     # GARCH advances only when the price moves, so each return is given the moves expected by then.
     ahead = np.round(np.cumsum(moving) - moving).astype(int)
@@ -33,7 +32,7 @@ def return_risk(
         moves[is_next] = drift + np.sqrt(variances[0]) * exact
         return offset + scale * moves
 
-    for name, level in RISK_LEVELS.items():
+    for name, level in RETURN_QUANTILES.items():
         # The chance of no move sits at zero, between the falls and the rises.
         fall = quantiles_of_move(level / moving)
         rise = quantiles_of_move(1 - (1 - level) / moving)

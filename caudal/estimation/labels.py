@@ -1,36 +1,12 @@
-"""Specifications and fits in words."""
-
-import math
-from typing import TYPE_CHECKING
+"""Short names of specifications."""
 
 from caudal.estimation.specification import Lags, Mean, Specification, Variance
 
-if TYPE_CHECKING:
-    from caudal.estimation.fitted import Fitted
-
 
 def label(specification: Specification) -> str:
+    """The conventional name, such as `SARFIMA(1,d,3)(0,D,2)[7]-GARCH(1,1)-nig`."""
     parts = _mean_label(specification.mean), _variance_label(specification.variance)
     return "-".join([*filter(None, parts), specification.distribution])
-
-
-def summarise(fitted: "Fitted") -> str:
-    width = max(map(len, fitted.parameters.index)) + 2
-    lines = [
-        f"{fitted.label}, {fitted.method} estimate on {fitted.n_obs:,} values",
-        f"log-likelihood {fitted.log_likelihood:.2f}   AIC {fitted.aic:.2f}   BIC {fitted.bic:.2f}",
-        "",
-        f"{'':{width}}{'estimate':>13}{'robust s.e.':>13}{'p-value':>9}",
-    ]
-    columns = fitted.parameters.items(), fitted.std_errors, fitted.p_values
-    for (name, estimate), error, p_value in zip(*columns, strict=True):
-        spread = " " * 22 if math.isnan(error) else f"{error:13.4g}{p_value:9.4f}"
-        remark = "fixed" if name in fitted.fixed else "on a bound" * (name in fitted.on_bound)
-        lines.append(f"{name:{width}}{estimate:13.6g}{spread}  {remark}".rstrip())
-    if _variance_label(fitted.specification.variance):
-        long_run = f"long-run variance {fitted.long_run_variance:.6g}"
-        lines += ["", f"persistence {fitted.persistence:.6g}   {long_run}"]
-    return "\n".join(lines + (["", f"Note: {fitted.message}"] if fitted.message else []))
 
 
 def _order(factors: tuple[Lags, ...], period: int) -> int:
