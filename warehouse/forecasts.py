@@ -8,10 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from caudal.forecasting.backtest import Record
 from caudal.models.results import QUANTILES, Outcome
+from caudal.models.targets import HOURLY_DAYS
 from warehouse.writer import Writer
-
-RECORDED_HOURLY_HORIZON = 4
-"""Track records and scores take hourly targets up to this many days ahead."""
 
 _SAME_ORIGIN = "model = $1 AND series_id = $2 AND origin = $3"
 _HELD_BY_DAILY_RUN = f"""
@@ -29,7 +27,7 @@ FROM forecasts WHERE {_SAME_ORIGIN} AND fit_id <> $4 AND EXISTS (
 """
 _WANTED = f"""
 series_id = $1 AND origin BETWEEN $2 AND $3
-AND (hour IS NULL OR horizon <= {RECORDED_HOURLY_HORIZON})
+AND (hour IS NULL OR horizon <= {HOURLY_DAYS})
 """
 _LIVE = f"{_WANTED} AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = 'daily')"
 _TRACK_RECORD = f"""

@@ -21,9 +21,11 @@ from caudal.models.hydro.features.origins import describe_origins
 from caudal.models.hydro.features.plateaus import plateau_columns
 from caudal.models.hydro.features.regimes import regime_shares, regime_weights
 from caudal.models.hydro.hourly.pooled import PooledHours
-from caudal.models.hydro.learners.medians import Networks, Trees, median_regression, ridge_penalty
+from caudal.models.hydro.learners.networks import Networks, Training
+from caudal.models.hydro.learners.regression import median_regression, ridge_penalty
 from caudal.models.hydro.learners.spread import LEVELS, Spread, quantile_mean
 from caudal.models.hydro.learners.thresholds import Thresholds, logistic_slopes
+from caudal.models.hydro.learners.trees import Trees
 from caudal.models.hydro.options import HydroOptions
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run
@@ -75,7 +77,7 @@ def test_median_regression_agrees_with_linear_programming():
     "fit",
     [
         lambda x, y: Trees.fit(x, y, np.ones(len(x)), {0: 300}, seed=0),
-        lambda x, y: Networks.fit(x, y, np.ones(len(x)), 500, 0.1, seed=0),
+        lambda x, y: Networks.fit(x, y, np.ones(len(x)), Training(500, 0.1), seed=0),
     ],
     ids=["trees", "networks"],
 )

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from caudal.arrays import Flags, Floats, Integers
 from caudal.dataset import SeriesData
-from caudal.models.common.finest_step import BACKTEST_HOURLY_DAYS
 from caudal.models.results import QUANTILES
+from caudal.models.targets import HOURLY_DAYS
 
 LEVELS = np.array(list(QUANTILES.values()))
 LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = map(list(QUANTILES).index, ("q25", "median", "q75"))
@@ -70,7 +70,7 @@ class Panel:
         model = np.repeat(list(frames), [len(frame) for frame in frames.values()])
         hourly = np.isfinite(targets["hour"])
         # Backtests keep no later hours, so those could never earn a weight or a calibration.
-        wanted = np.flatnonzero(~hourly | (targets["horizon"] <= BACKTEST_HOURLY_DAYS))
+        wanted = np.flatnonzero(~hourly | (targets["horizon"] <= HOURLY_DAYS))
         keys = _sort_keys(targets, hourly)[wanted]
         _, first, row = np.unique(keys, return_index=True, return_inverse=True)
         present = np.zeros((len(forecasts), len(first)), dtype=bool)

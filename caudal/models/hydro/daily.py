@@ -10,9 +10,12 @@ from caudal.arrays import Floats
 from caudal.models.hydro.features.history import History
 from caudal.models.hydro.features.origins import Origins
 from caudal.models.hydro.features.regimes import regime_shares, regime_weights
-from caudal.models.hydro.learners.medians import Networks, Scaler, Trees, median_regression
+from caudal.models.hydro.learners.networks import DAILY_TRAINING, Networks
+from caudal.models.hydro.learners.regression import median_regression
+from caudal.models.hydro.learners.scaling import Scaler
 from caudal.models.hydro.learners.spread import Spread
 from caudal.models.hydro.learners.thresholds import Thresholds
+from caudal.models.hydro.learners.trees import Trees
 from caudal.models.hydro.options import HydroOptions
 
 _BAND_STARTS = (0, 1, 2, 4, 8, 16)
@@ -25,7 +28,6 @@ _ANCHOR_DAYS = (1, 2, 4, 7, 14)
 """Trees and thresholds are fitted at these horizons and the last."""
 _NEAR_TREES, _FAR_TREES = {0: 500, 1: 300}, 175
 """Boosting rounds, by horizon counted from 0. Later days have less signal, so overfit sooner."""
-_TRAINING = (500, 5.0)
 _THRESHOLD_WEIGHT = 2
 """Against 1 for each other learner: it averages two models, by season and by turbulence."""
 
@@ -70,7 +72,9 @@ class DailyForecaster:
             rounds = {anchor: _NEAR_TREES.get(anchor, _FAR_TREES) for anchor in anchors}
             trees = Trees.fit(x, targets, weights, rounds, options.seed)
         if "networks" in options.learners:
-            networks = Networks.fit(x, targets[:, :_NEAR_DAYS], weights, *_TRAINING, options.seed)
+            networks = Networks.fit(
+                x, targets[:, :_NEAR_DAYS], weights, DAILY_TRAINING, options.seed
+            )
         if "thresholds" in options.learners and steps > _NEAR_DAYS:
             # The near days hand their slopes on, so here they need the later days' baseline.
             moves = (actual - origins.baseline(history, steps)) / origins.unit[:, None]

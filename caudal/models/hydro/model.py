@@ -14,7 +14,8 @@ from caudal.models.hydro.daily import DailyForecaster
 from caudal.models.hydro.features.history import DRIVERS, History, choose_transform, read_history
 from caudal.models.hydro.features.origins import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
 from caudal.models.hydro.fit_rows import coefficient_rows, detail_rows
-from caudal.models.hydro.hourly.forecast import Hours, Profiles, fit_hours, reconciled
+from caudal.models.hydro.hourly.forecast import Hours, fit_hours, reconciled
+from caudal.models.hydro.hourly.profiles import Profiles
 from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.protocol import Model

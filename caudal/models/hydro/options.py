@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from pydantic import Field, field_validator
 
 from caudal.models.common.bounds import SimulationOptions
-from caudal.models.common.finest_step import BACKTEST_HOURLY_DAYS
+from caudal.models.targets import HOURLY_DAYS
 
 Input = Literal["hours", "inflow", "reservoir", "demand", "enso"]
 Learner = Literal["regression", "trees", "networks", "thresholds"]
@@ -22,7 +22,7 @@ class HydroOptions(SimulationOptions):
     """What to use beside the series' own days and the calendar, where the market has it."""
     learners: tuple[Learner, ...] = get_args(Learner)
     """The estimators whose medians are averaged for the daily value."""
-    hourly_days: int = Field(BACKTEST_HOURLY_DAYS, ge=0, le=BACKTEST_HOURLY_DAYS)
+    hourly_days: int = Field(HOURLY_DAYS, ge=0, le=HOURLY_DAYS)
     """Days for which each hour is forecast too."""
 
     @field_validator("learners")

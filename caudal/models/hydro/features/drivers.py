@@ -3,13 +3,8 @@
 import numpy as np
 
 from caudal.arrays import Floats, Positions
-from caudal.models.hydro.features.history import (
-    DAYS_A_YEAR,
-    DRIVER_PADDING_DAYS,
-    Columns,
-    History,
-    trailing,
-)
+from caudal.models.common.calendar import DAYS_A_YEAR
+from caudal.models.hydro.features.history import DRIVER_PADDING_DAYS, Columns, History, trailing
 
 _INFLOW_NORMAL_YEARS, _RESERVOIR_NORMAL_YEARS = 8, 5
 """Years in a seasonal normal. Storage gets fewer, because new dams shift its level."""

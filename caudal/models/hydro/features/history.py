@@ -10,15 +10,13 @@ from numpy.typing import NDArray
 from caudal.arrays import Floats, Positions
 from caudal.dataset import SeriesData
 from caudal.estimation.transform import Transform
-from caudal.models.common.calendar import is_holiday
+from caudal.models.common.calendar import day_kinds
 from caudal.models.common.sample import LONGEST_BRIDGED_DAYS, Sample
 from caudal.models.context import Context
 
 Columns = dict[str, Floats]
 
 DRIVERS = ("inflow", "reservoir", "demand", "enso")
-WORKDAY, HALF_DAY, REST_DAY = DAY_KINDS = range(3)
-DAYS_A_YEAR = 365.25
 DRIVER_PADDING_DAYS = 9 * 366
 """Drivers start this long before the prices, so that the first day has a climate normal."""
 
@@ -69,15 +67,6 @@ def fading(days: int, half_life: float) -> Floats:
     return weights / weights.sum()
 
 
-def harmonics(name: str, angle: Floats, count: int) -> Columns:
-    """Fourier terms: the sine and cosine of the first `count` multiples of `angle`."""
-    return {
-        f"{name}_{wave.__name__}{cycles}": wave(cycles * angle)
-        for cycles in range(1, count + 1)
-        for wave in (np.sin, np.cos)
-    }
-
-
 def choose_transform(sample: Sample, data: SeriesData) -> Transform:
     """An asinh that is a log, but for a constant, unless recent values come near zero.
 
@@ -114,19 +103,7 @@ def read_history(
         and data.spec.series_id != context.series_id
     }
     drivers = {role: values for role, values in drivers.items() if np.isfinite(values).any()}
-    return History(days, _day_kinds(days, context.market.holidays), level, shape, drivers)
-
-
-def _day_kinds(days: pd.DatetimeIndex, country: str | None) -> Positions:
-    weekday = days.day_of_week.to_numpy()
-    year_end = (days.month == 12) & (days.day >= 24) & (country is not None)
-    wider = is_holiday(
-        pd.date_range(days[0] - pd.Timedelta(days=1), periods=len(days) + 2), country
-    )
-    after, holiday, eve = wider[:-2], wider[1:-1], wider[2:]
-    bridge = (eve & (weekday == 0)) | (after & (weekday == 4))
-    kinds = np.where((weekday == 5) | year_end | bridge, HALF_DAY, WORKDAY)
-    return np.where((weekday == 6) | holiday, REST_DAY, kinds)
+    return History(days, day_kinds(days, context.market.holidays), level, shape, drivers)
 
 
 def _shape(

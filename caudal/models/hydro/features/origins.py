@@ -9,18 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from caudal.arrays import Floats, Positions
+from caudal.models.common.calendar import HALF_DAY, REST_DAY, WORKDAY, annual_harmonics
 from caudal.models.hydro.features.drivers import driver_columns
-from caudal.models.hydro.features.history import (
-    DAYS_A_YEAR,
-    HALF_DAY,
-    REST_DAY,
-    WORKDAY,
-    Columns,
-    History,
-    fading,
-    harmonics,
-    trailing,
-)
+from caudal.models.hydro.features.history import Columns, History, fading, trailing
 from caudal.models.hydro.features.plateaus import plateau_columns
 
 LOOKBACK_DAYS = 364
@@ -198,10 +189,7 @@ def _calendar_steps(history: History, rows: Positions, effects: Floats, prices: 
 
 def _calendar_columns(history: History, rows: Positions) -> Columns:
     days = history.days[rows]
-    weekday, angle = (
-        days.day_of_week.to_numpy(),
-        2 * np.pi * days.day_of_year.to_numpy() / DAYS_A_YEAR,
-    )
+    weekday = days.day_of_week.to_numpy()
     flags = {f"weekday{day}": weekday == day for day in range(7)}
     for step in range(-1, CALENDAR_DAYS + 1):
         kinds = history.kinds[np.maximum(rows + step, 0)]
@@ -209,4 +197,4 @@ def _calendar_columns(history: History, rows: Positions) -> Columns:
         if step in (0, 1):
             flags[f"half_day{step:+}"] = kinds == HALF_DAY
     columns = {name: flag.astype(float) for name, flag in flags.items()}
-    return columns | harmonics("year", angle, 2)
+    return columns | annual_harmonics(days, 2)
