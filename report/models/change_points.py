@@ -4,13 +4,13 @@ import pandas as pd
 
 from report.blocks import Chart, Table
 from report.charts import INK, ORANGE, chart, line
-from report.fits import Fit, Scale
+from report.fits import Scale, StoredFit
 from report.language import BLANK, Language
 from report.models.common import Content, scale_of
 from report.water import enso_bars, phase_names
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The regimes, against the price and against ENSO."""
     about = t(
         "Stretches of constant variance in the first wavelet detail, after Arbeláez and "
@@ -40,7 +40,9 @@ def content(fit: Fit, t: Language) -> Content:
     return Content([about], pictures, [_regimes(regimes, scale, fit.tables.unit(), t)])
 
 
-def _against_climate(fit: Fit, regimes: pd.DataFrame, scale: Scale, t: Language) -> Chart | None:
+def _against_climate(
+    fit: StoredFit, regimes: pd.DataFrame, scale: Scale, t: Language
+) -> Chart | None:
     steps = scale.factor * regimes.set_index("first_day")["volatility"]
     steps.loc[regimes["last_day"].iloc[-1]] = steps.iloc[-1]
     climate = enso_bars(fit.tables.enso.loc[: steps.index[-1]], steps.index[0], t)

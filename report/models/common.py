@@ -7,7 +7,7 @@ import pandas as pd
 
 from report.blocks import Chart, Table
 from report.charts import BLUE, GREY, Trace, band, bars, chart, dots, line
-from report.fits import Fit, Scale
+from report.fits import Scale, StoredFit
 from report.language import Language
 
 _MOST_STEPS = 1500
@@ -26,7 +26,7 @@ class Content:
     others: Sequence[Chart | Table | None] = ()
 
 
-def scale_of(fit: Fit, t: Language) -> Scale:
+def scale_of(fit: StoredFit, t: Language) -> Scale:
     """The scale on which the fit's components and volatilities are stored."""
     return Scale.of(fit.row["transform"], fit.tables.unit(), t)
 
@@ -36,14 +36,14 @@ def about_zero(rows: pd.DataFrame, t: Language) -> list[Trace]:
     return [*band(rows["lower"], rows["upper"], t("95% band"), GREY), bars(rows["value"])]
 
 
-def acf(fit: Fit, subject: str, title: str, t: Language) -> Chart | None:
+def acf(fit: StoredFit, subject: str, title: str, t: Language) -> Chart | None:
     """The stored autocorrelations of a subject, such as `residuals`."""
     lag = t("Lag, hours") if _is_hourly(fit) else t("Lag, days")
     traces = about_zero(fit.curve(subject, "acf"), t)
     return chart(title, traces, t("Autocorrelation"), lag, showlegend=False)
 
 
-def periodogram(fit: Fit, subject: str, t: Language) -> Chart | None:
+def periodogram(fit: StoredFit, subject: str, t: Language) -> Chart | None:
     """The stored periodogram of a subject, by period, on log axes."""
     hourly, power = _is_hourly(fit), fit.curve(subject, "periodogram")["value"]
     power = power[power.index > 0]
@@ -59,7 +59,7 @@ def periodogram(fit: Fit, subject: str, t: Language) -> Chart | None:
     )
 
 
-def qq(fit: Fit, subject: str, t: Language) -> Chart | None:
+def qq(fit: StoredFit, subject: str, t: Language) -> Chart | None:
     """The subject's quantiles against those of the fitted distribution."""
     points = fit.curve(subject, "qq")["value"]
     return chart(
@@ -71,7 +71,7 @@ def qq(fit: Fit, subject: str, t: Language) -> Chart | None:
     )
 
 
-def volatility(fit: Fit, title: str, t: Language) -> Chart | None:
+def volatility(fit: StoredFit, title: str, t: Language) -> Chart | None:
     """The fitted volatility, over the size of each shock."""
     scale = scale_of(fit, t)
     rows = fit.fitted.tail(_MOST_STEPS)
@@ -82,7 +82,7 @@ def volatility(fit: Fit, title: str, t: Language) -> Chart | None:
     return chart(title, traces, scale.unit)
 
 
-def parameters(fit: Fit, t: Language) -> Table | None:
+def parameters(fit: StoredFit, t: Language) -> Table | None:
     """The estimates, with their standard errors and p-values."""
     rows = [
         [row.name, t.figure(row.estimate), t.figure(row.std_error), t.p_value(row.p_value), remark]
@@ -93,7 +93,7 @@ def parameters(fit: Fit, t: Language) -> Table | None:
     return Table(t("Parameters"), header, rows, folded=True) if rows else None
 
 
-def residual_tests(fit: Fit, t: Language) -> Table | None:
+def residual_tests(fit: StoredFit, t: Language) -> Table | None:
     """The tests of the residuals for dependence and normality."""
     names = {
         "ljung_box": t("Ljung-Box: no autocorrelation"),
@@ -110,5 +110,5 @@ def residual_tests(fit: Fit, t: Language) -> Table | None:
     return Table(t("Tests of the residuals"), header, rows, folded=True) if rows else None
 
 
-def _is_hourly(fit: Fit) -> bool:
+def _is_hourly(fit: StoredFit) -> bool:
     return not fit.rows("fitted")["day"].is_unique

@@ -1,12 +1,12 @@
 """The section of `ensemble`."""
 
 from report.charts import bars, chart, model_colour
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """Each member's weight, by horizon."""
     rows = fit.rows("parameters")
     parts = rows["name"].astype(str).str.extract(r"weight\.days?(?P<days>[^.]+)\.(?P<model>.+)")

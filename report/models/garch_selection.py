@@ -1,12 +1,12 @@
 """The section of `garch-selection`."""
 
 from report.blocks import Table
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The ranking of the candidates, and the checks of the one in use."""
     about = t("GARCH orders and distributions, ranked on the price's returns, after Ganczarek.")
     pictures = [
@@ -19,7 +19,7 @@ def content(fit: Fit, t: Language) -> Content:
     return Content([about], pictures, [_ranking(fit, t)])
 
 
-def _ranking(fit: Fit, t: Language) -> Table:
+def _ranking(fit: StoredFit, t: Language) -> Table:
     rows = fit.candidates().sort_values("bic")
     best = rows[["aic", "bic"]].min()
     return Table(

@@ -2,12 +2,12 @@
 
 from report.blocks import Chart
 from report.charts import GREY, INK, chart, line
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The cycles, the checks of the residuals, and a forecast of days held out."""
     about = t(
         "Long memory in the price's cycles, with GARCH errors, after Diongue, Guégan and Vignal."
@@ -22,7 +22,7 @@ def content(fit: Fit, t: Language) -> Content:
     return Content([about], pictures, [_held_out(fit, t)])
 
 
-def _held_out(fit: Fit, t: Language) -> Chart | None:
+def _held_out(fit: StoredFit, t: Language) -> Chart | None:
     traces = [
         line(fit.component("holdout_actual"), t("Price"), INK),
         line(fit.component("holdout_naive_forecast"), "naive", GREY),

@@ -1,12 +1,12 @@
 """The section of `hydro`."""
 
 from report.charts import PALETTE, chart, line
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """How far each group of inputs moves the forecast."""
     about = t(
         "Direct forecasts from past prices and the calendar, with water, demand and climate "

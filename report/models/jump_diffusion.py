@@ -1,12 +1,12 @@
 """The section of `jump-diffusion`."""
 
 from report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, chart, dots, line
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content, acf, qq, scale_of
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The spikes, and the decomposition into level, seasons and deviation."""
     lead = [t("A seasonal price that reverts to a moving level, with jumps, after Aguiar.")]
     if (half_life := fit.parameter("half_life")) is not None:

@@ -1,11 +1,11 @@
 """The section of `sarfima-garch`."""
 
-from report.fits import Fit, selected_fit
+from report.fits import StoredFit, selected_fit
 from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The fitted volatilities, and the checks of the residuals."""
     about = t(
         "Long memory in the level and the weekly cycle, with GARCH errors, after Galeano. "

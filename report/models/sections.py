@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from caudal.models.registry import BASELINE, MODULES
 from report.blocks import Notice, Section
-from report.fits import Fit, selected_fit
+from report.fits import StoredFit, selected_fit
 from report.language import BLANK, Language
 from report.models.common import Content, parameters, residual_tests
 from report.queries import Tables
@@ -18,7 +18,7 @@ def model_sections(tables: Tables, t: Language) -> list[Section]:
     return [_section(name, fit, t) for name, fit in fits.items() if fit]
 
 
-def _section(name: str, fit: Fit, t: Language) -> Section:
+def _section(name: str, fit: StoredFit, t: Language) -> Section:
     row = fit.row
     if not fit.usable:
         notice = (
@@ -44,7 +44,7 @@ def _section(name: str, fit: Fit, t: Language) -> Section:
     return Section(name, name, content.lead, blocks, notices, specification=_specification(fit, t))
 
 
-def _specification(fit: Fit, t: Language) -> tuple[str, str]:
+def _specification(fit: StoredFit, t: Language) -> tuple[str, str]:
     first, last = t.day(fit.row["sample_start"]), t.day(fit.row["sample_end"])
     sample = t("Sample: {first} to {last}", first=first, last=last) if first != BLANK else ""
     return fit.row["variant"], sample

@@ -5,13 +5,13 @@ import pandas as pd
 
 from report.blocks import Chart
 from report.charts import BLUE, INK, ORANGE, band, chart, dots, line
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content, about_zero
 from report.water import phase_names
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The transfer found, its weights by lag, and how stable it is."""
     about = t("How the volatility of the inflows reaches that of the price, after Galeano.")
     correlation = chart(
@@ -32,7 +32,7 @@ def content(fit: Fit, t: Language) -> Content:
     return Content([about, *_finding(fit, t)], pictures)
 
 
-def _finding(fit: Fit, t: Language) -> list[str]:
+def _finding(fit: StoredFit, t: Language) -> list[str]:
     row = fit.tables.row("FROM volatility_transfer WHERE fit_id = ?", int(fit.row["fit_id"]))
     if row is None:
         return []
@@ -50,7 +50,7 @@ def _finding(fit: Fit, t: Language) -> list[str]:
     return [finding]
 
 
-def _pair(fit: Fit, t: Language) -> Chart | None:
+def _pair(fit: StoredFit, t: Language) -> Chart | None:
     if fit.row["transform"] != "log variance":
         return None
     output, source = (np.exp(fit.component(name) / 2) for name in ("output", "input"))
@@ -58,7 +58,7 @@ def _pair(fit: Fit, t: Language) -> Chart | None:
     return chart(t("The two volatilities"), traces, t("Standard deviation, own scale"), wide=True)
 
 
-def _rolling(fit: Fit, t: Language) -> Chart | None:
+def _rolling(fit: StoredFit, t: Language) -> Chart | None:
     rows = fit.curve("stability", "rolling_effect")
     return chart(
         t("The effect over time"),
@@ -70,7 +70,7 @@ def _rolling(fit: Fit, t: Language) -> Chart | None:
     )
 
 
-def _by_phase(fit: Fit, t: Language) -> Chart | None:
+def _by_phase(fit: StoredFit, t: Language) -> Chart | None:
     rows = fit.curve("stability", "enso_effect").dropna(subset=["lower", "upper"])
     rows = rows.rename(index=dict(enumerate(phase_names(t).values())))
     reach = {

@@ -2,12 +2,12 @@
 
 from report.blocks import Table
 from report.charts import PALETTE, chart, line
-from report.fits import Fit
+from report.fits import StoredFit
 from report.language import Language
 from report.models.common import Content, scale_of
 
 
-def content(fit: Fit, t: Language) -> Content:
+def content(fit: StoredFit, t: Language) -> Content:
     """The components, and the candidates' errors on days held out."""
     about = t(
         "ARIMA and ARMA-GARCH on the price's wavelet components, after Arbeláez and Trespalacios."
@@ -26,7 +26,7 @@ def content(fit: Fit, t: Language) -> Content:
     return Content([about], pictures, [_held_out(fit, t)])
 
 
-def _held_out(fit: Fit, t: Language) -> Table | None:
+def _held_out(fit: StoredFit, t: Language) -> Table | None:
     rows = fit.tables.frame(
         "SELECT variant, selected, max(statistic) FILTER (test = 'rmse') AS rmse, "
         "max(statistic) FILTER (test = 'mae') AS mae FROM diagnostics JOIN fits USING (fit_id) "
