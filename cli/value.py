@@ -10,7 +10,7 @@ from cli.options import day_option
 from cli.output import SIMULATED, print_table, say, warn
 
 if TYPE_CHECKING:
-    from caudal.models.jump_diffusion.deal import Valuation
+    from caudal.valuation.position import Valuation
 
 _CAVEAT = (
     "These are expectations under the fitted model, not market quotes. "
@@ -59,20 +59,25 @@ def value(
     seed: Annotated[int | None, typer.Option(help="Of the simulation. Default: 0.")] = None,
 ) -> None:
     """Value a month's future, its options and a position in it. Stores nothing."""
+    from dataclasses import replace
+
+    import pandas as pd
     from threadpoolctl import threadpool_limits
 
+    from caudal.errors import UsageError
     from caudal.forecasting.runner import context_for, plan
     from caudal.markets import market_of
     from caudal.models.context import Job
     from caudal.models.jump_diffusion import MODEL
-    from caudal.models.jump_diffusion.deal import Deal, value_deal
     from caudal.models.jump_diffusion.options import JumpOptions
+    from caudal.models.jump_diffusion.paths import Simulator
     from caudal.settings import load_settings
+    from caudal.valuation.position import Position, value_position
     from tasks.fitting import dataset_for
     from warehouse.reading import require_series
     from warehouse.snapshot import is_simulated, open_snapshot
 
-    deal = Deal(month, contract, strike, position, entry_price)
+    held = Position(month, contract, strike, position, entry_price)
     given = {"confidence": confidence, "risk_premium": risk_premium}
     given |= {"discount_rate": discount_rate, "paths": paths, "seed": seed}
     home = Home.current()
@@ -87,17 +92,23 @@ def value(
         if is_simulated(connection):
             warn(SIMULATED)
     assert isinstance(step.options, JumpOptions)
-    context = context_for(step, market, dataset, {}, origin=as_of)
+    if step.options.method == "paper":
+        raise UsageError("The paper's equations cannot be run forward; use the method `forward`")
+    context = replace(context_for(step, market, dataset, {}, origin=as_of), detail=False)
     with threadpool_limits(1):
-        valuation = value_deal(deal, context, step.options)
+        estimate = MODEL.fit(context, step.options)
+        months = pd.DatetimeIndex([held.delivery(context.origin)])
+        simulator = Simulator.at(estimate.state, context, step.options)
+        outcomes = simulator.months(months, context, step.options)
+    valuation = value_position(held, outcomes, step.options)
 
-    say(f"{series}, {valuation.month:%Y-%m}, from prices to {context.origin}")
-    say(valuation.fit_message)
+    say(f"{series}, {months[0]:%Y-%m}, from prices to {context.origin}")
+    say(estimate.selected.message)
     say(
         f"{step.options.paths} paths; risk premium {100 * step.options.risk_premium:g}% and "
         f"discount rate {100 * step.options.discount_rate:g}% a year"
     )
-    _print_figures(valuation, deal.contract, position, step.options.confidence)
+    _print_figures(valuation, contract, position, step.options.confidence)
     say(f"\n{_CAVEAT}")
 
 

@@ -13,6 +13,7 @@ _MONTHS_BEHIND = 24
 
 
 def section(tables: Tables, t: Language) -> Section:
+    """The page's section on the months ahead."""
     title = t("Months")
     rows = tables.frame("FROM latest_valuations WHERE series_id = ?", tables.market.price)
     base = rows[(rows["contract"] == "base") & rows["scarcity_id"].isna()]

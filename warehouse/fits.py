@@ -52,7 +52,7 @@ WHERE fit_id = $2 AND change_points.change_id = first_seen.change_id
 def store_outcome(
     writer: Writer, outcome: Outcome, timezone: str, purpose: Purpose, preset: str | None = None
 ) -> int:
-    """Returns the selected fit's id. Call it within a transaction."""
+    """Store an outcome within the caller's transaction, and return the selected fit's id."""
     first_id = writer.next_id("fits", "fit_id")
     fits = dict(enumerate(outcome.estimate.fits, first_id))
     selected_id = next(fit_id for fit_id, fit in fits.items() if fit.selected)

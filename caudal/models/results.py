@@ -49,9 +49,11 @@ class Fit:
         return self.status in ("ok", "not_converged")
 
     def parameter(self, name: str, column: str = "estimate") -> float:
+        """One cell of the `parameters` table."""
         return float(self.tables["parameters"].set_index("name").loc[name, column])
 
     def diagnostic(self, subject: str, test: str, column: str = "statistic") -> float:
+        """One cell of the `diagnostics` table."""
         rows = self.tables["diagnostics"]
         return float(rows[(rows["subject"] == subject) & (rows["test"] == test)][column].item())
 

@@ -6,11 +6,13 @@ from pydantic import Field
 
 from caudal.estimation.transform import TransformChoice
 from caudal.models.common.bounds import SimulationOptions
+from caudal.valuation.pricing import Terms
+from caudal.valuation.scenarios import MOST_MONTHS
 
-MOST_MONTHS = 24
 
+class JumpOptions(SimulationOptions, Terms):
+    """Settings of `jump-diffusion`. docs/models/jump-diffusion.md explains each."""
 
-class JumpOptions(SimulationOptions):
     method: Literal["forward", "paper"] = "forward"
     """`paper` follows Aguiar's steps, whose equations describe the sample but cannot forecast."""
     window_days: int = Field(1826, ge=120)
@@ -30,9 +32,3 @@ class JumpOptions(SimulationOptions):
     paths: int = Field(10_000, ge=1000, le=200_000)
     months: int = Field(MOST_MONTHS, ge=1, le=MOST_MONTHS)
     """Months valued after the origin's own."""
-    risk_premium: float = Field(0.0, gt=-1, le=1)
-    """A yearly rate by which forward prices exceed expected prices."""
-    discount_rate: float = Field(0.0, gt=-1, le=1)
-    """An effective yearly rate."""
-    confidence: float = Field(0.95, ge=0.5, le=0.995)
-    """Of value at risk and expected shortfall."""

@@ -14,15 +14,20 @@ from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import deflate
-from caudal.models.jump_diffusion.process import Process, State, draw
+from caudal.models.jump_diffusion.process import Process, ProcessState, draw
 from caudal.models.jump_diffusion.seasonality import Calendar
+from caudal.valuation.months import DeliveryMonths, summarise_months
+from caudal.valuation.scenarios import MOST_MONTHS, Scenarios, delivery_months
+from caudal.valuation.settlement import KnownPrices
+from caudal.valuation.shapes import HourlyShapes
 
-_BLOCK_PATHS = 500
+# Few enough that a batch stays in the processor's cache.
+_BATCH_PATHS = 500
 
 
 @dataclass(frozen=True)
 class Calibrated:
-    """All that a fit hands to its forecasts."""
+    """A fitted process, with the calendar, scale and inflation that turn it into prices."""
 
     process: Process
     calendar: Calendar
@@ -33,17 +38,17 @@ class Calibrated:
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """`known` holds nominal daily prices. `money` turns the fit's prices into the last day's."""
+class Simulator:
+    """A calibrated model at one origin. `money` turns the fit's prices into the last day's."""
 
     model: Calibrated
-    known: pd.Series
-    state: State
+    last_day: date
+    state: ProcessState
     money: float
     bounds: tuple[float, float]
 
     @classmethod
-    def at(cls, model: Calibrated, context: Context, options: JumpOptions) -> "Outlook":
+    def at(cls, model: Calibrated, context: Context, options: JumpOptions) -> "Simulator":
         """Absorbs the days since the fit, and any revisions, under the fit's parameters."""
         sample = daily_sample(context.target, model.first_day, 0)
         if sample.first_day > model.first_day:
@@ -57,24 +62,42 @@ class Outlook:
         bounds = options.bounds(money * real.to_numpy())
         if bounds[1] <= bounds[0]:
             raise UnsuitableDataError(f"price_cap must be above {bounds[0]:g}")
-        return cls(model, sample.values, model.process.history(values).state, money, bounds)
+        return cls(model, sample.last_day, model.process.history(values).state, money, bounds)
 
     def days(self, last: date | pd.Timestamp) -> pd.DatetimeIndex:
         """From the first unknown day to `last`."""
-        return pd.date_range(self.known.index[-1] + pd.Timedelta(days=1), last)
+        return pd.date_range(self.last_day, last)[1:]
 
-    def blocks(
+    def batches(
         self, days: pd.DatetimeIndex, paths: int, generator: np.random.Generator
     ) -> Iterator[Floats]:
         """Prices with a row per day and a column per path, a few hundred paths at a time."""
         calendar = self.model.calendar.at(days)
         money = self.money * np.exp(self.model.daily_inflation * np.arange(1, len(days) + 1))
-        firsts = range(0, paths, _BLOCK_PATHS)
+        firsts = range(0, paths, _BATCH_PATHS)
         for first, stream in zip(firsts, generator.spawn(len(firsts)), strict=True):
-            draws = draw(stream, len(days), min(_BLOCK_PATHS, paths - first))
+            draws = draw(stream, len(days), min(_BATCH_PATHS, paths - first))
             with np.errstate(over="ignore"):
                 prices = self.model.transform.inverse(
                     self.model.process.run(self.state, calendar, draws)
                 )
                 prices *= money[:, None]
             yield np.clip(prices, *self.bounds, out=prices)
+
+    def months(
+        self, months: pd.DatetimeIndex, context: Context, options: JumpOptions
+    ) -> DeliveryMonths:
+        """How these months end on each path. The paths do not depend on which are asked for."""
+        span = delivery_months(context.origin, MOST_MONTHS)
+        known = KnownPrices.since(span[0], context)
+        shapes = HourlyShapes.learn(context.target, relative=self.model.transform.kind == "log")
+        generator = context.generator(options.seed)
+        starts = shapes.starts(generator, len(span), options.paths) if shapes else None
+
+        def scenarios() -> Iterator[Scenarios]:
+            days = self.days(months[-1] + pd.offsets.MonthEnd())
+            for batch, prices in enumerate(self.batches(days, options.paths, generator)):
+                own = None if starts is None else starts[batch * _BATCH_PATHS :][:_BATCH_PATHS]
+                yield Scenarios(context.origin, span, known, prices.T, shapes, own)
+
+        return summarise_months(scenarios(), context, months)

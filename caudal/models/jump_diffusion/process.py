@@ -23,6 +23,8 @@ OUTCOMES = 2**16
 
 
 class Dynamics(NamedTuple):
+    """The coefficients of the equations above, and those of the diffusion's GARCH(1,1)."""
+
     speed: float
     weight: float
     decay: float
@@ -31,7 +33,7 @@ class Dynamics(NamedTuple):
     beta: float = 0.0
 
 
-class State(NamedTuple):
+class ProcessState(NamedTuple):
     """After a day: its value and level, and the variance of the next diffusion."""
 
     value: float
@@ -40,23 +42,27 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class History:
-    """Observed values, taken apart. All but `level` begin on the second day."""
+class Decomposition:
+    """Observed values as level, shocks and variances. All but `level` begin on the second day."""
 
     level: Floats
     shocks: Floats
     jumped: Flags
     variances: Floats
-    state: State
+    state: ProcessState
 
 
 def shocks_of(values: Floats, level: Floats, speed: float, weight: float) -> Floats:
+    """Each day's change, less the part that mean reversion explains."""
     return np.diff(values) - speed * (weight * level[:-1] - values[:-1])
 
 
 @dataclass(frozen=True)
 class Process:
-    """`jumps` and `diffusions` list the OUTCOMES between them; the latter have unit variance."""
+    """A mean-reverting jump diffusion, ready to simulate.
+
+    `jumps` and `diffusions` list the OUTCOMES between them; the latter have unit variance.
+    """
 
     dynamics: Dynamics
     jumps: Floats
@@ -68,7 +74,8 @@ class Process:
         """Added on days without a jump, so that lopsided jumps do not move the long-run level."""
         return -float(self.jumps.sum()) / len(self.diffusions)
 
-    def history(self, values: Floats) -> History:
+    def history(self, values: Floats) -> Decomposition:
+        """Filter observed values, to find their shocks and the state after the last."""
         speed, weight, decay, omega, alpha, beta = self.dynamics
         level = moving_level(values, decay)
         shocks = shocks_of(values, level, speed, weight)
@@ -77,22 +84,22 @@ class Process:
         news = omega + alpha * (shocks[~jumped] - self.band.centre) ** 2
         variances = np.append(usual, lfilter([1], [1, -beta], news, zi=[beta * usual])[0])
         diffusions_before = np.append(0, np.cumsum(~jumped[:-1]))
-        state = State(float(values[-1]), float(level[-1]), float(variances[-1]))
-        return History(level, shocks, jumped, variances[diffusions_before], state)
+        state = ProcessState(float(values[-1]), float(level[-1]), float(variances[-1]))
+        return Decomposition(level, shocks, jumped, variances[diffusions_before], state)
 
     def shock_deviation(self, variances: Floats) -> Floats:
         """The standard deviation of a day's shock, jumps included."""
         diffusing = len(self.diffusions) * (variances + self.drift**2)
         return np.sqrt((diffusing + np.sum(self.jumps**2)) / OUTCOMES)
 
-    def shock_deviations_ahead(self, state: State, days: int) -> Floats:
+    def shock_deviations_ahead(self, state: ProcessState, days: int) -> Floats:
         """The same for each coming day. The variance reverts only on days without a jump."""
         *_, omega, alpha, beta = self.dynamics
         usual = omega / (1 - alpha - beta)
         kept = 1 - (1 - alpha - beta) * len(self.diffusions) / OUTCOMES
         return self.shock_deviation(usual + (state.variance - usual) * kept ** np.arange(days))
 
-    def run(self, state: State, calendar: Floats, draws: NDArray[np.uint16]) -> Floats:
+    def run(self, state: ProcessState, calendar: Floats, draws: NDArray[np.uint16]) -> Floats:
         """Values plus `calendar`. Like `draws`, they have a row per day and a column per path."""
         outcomes = np.concatenate([self.jumps, self.diffusions])
         values = np.empty(draws.shape)
@@ -102,7 +109,7 @@ class Process:
 
 
 def draw(generator: np.random.Generator, days: int, paths: int) -> NDArray[np.uint16]:
-    """Day by day, so that a longer horizon leaves the earlier days as they were."""
+    """Random outcomes by day and path. A longer horizon leaves the earlier days as they were."""
     return generator.integers(OUTCOMES, size=(days, paths), dtype=np.uint16)
 
 

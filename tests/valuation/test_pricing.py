@@ -12,10 +12,11 @@ from caudal.errors import UsageError
 from caudal.markets import market_of
 from caudal.models.context import Context
 from caudal.models.jump_diffusion import MODEL
-from caudal.models.jump_diffusion.deal import Deal, value_deal
-from caudal.models.jump_diffusion.hours import Shapes
 from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.jump_diffusion.paths import Simulator
 from caudal.settings import Settings
+from caudal.valuation.position import Position, value_position
+from caudal.valuation.shapes import HourlyShapes
 from cli.value import value
 from tests import known_jumps
 from tests.builders import daily_data, hourly_data, run
@@ -26,6 +27,12 @@ ORIGIN = date(2016, 12, 20)
 
 def context_of(dataset, series_id, origin):
     return Context(series_id, origin, market_of(dataset[series_id].spec, Settings()), dataset)
+
+
+def valued(position, context, options):
+    months = pd.DatetimeIndex([position.delivery(context.origin)])
+    simulator = Simulator.at(MODEL.fit(context, options).state, context, options)
+    return value_position(position, simulator.months(months, context, options), options)
 
 
 def figures(rows):
@@ -70,9 +77,9 @@ def colombia():
     }
 
 
-def deal_on(dataset, origin=ORIGIN, options=None, **terms):
+def valued_on(dataset, origin=ORIGIN, options=None, **terms):
     context = context_of(dataset, "co.price", origin)
-    return value_deal(Deal(**terms), context, JumpOptions(**{"months": 2} | (options or {})))
+    return valued(Position(**terms), context, JumpOptions(**{"months": 2} | (options or {})))
 
 
 def test_options_on_a_gaussian_month_match_bachelier(plain):
@@ -85,7 +92,7 @@ def test_options_on_a_gaussian_month_match_bachelier(plain):
     strike, discount = forward + spread / 2, 1.1 ** (-70 / 365.25)
     call = spread * (norm.pdf(0.5) - 0.5 * norm.sf(0.5))
 
-    found = value_deal(Deal(date(2017, 2, 1), strike=strike), context, options)
+    found = valued(Position(date(2017, 2, 1), strike=strike), context, options)
     assert agrees(found.prices, "mean", forward)
     assert agrees(found.prices, "q95", forward + norm.ppf(0.95) * spread)
     assert agrees(found.prices, "call", discount * call)
@@ -103,13 +110,13 @@ def test_an_option_with_one_day_left_matches_black(plain):
     upper = np.log(forward / day_strike) / spread + spread / 2
     black = forward * norm.cdf(upper) - day_strike * norm.cdf(upper - spread)
     strike = (context.target.values["2016-12"].sum() + day_strike) / 31
-    found = value_deal(Deal(date(2016, 12, 1), strike=strike), context, options)
+    found = valued(Position(date(2016, 12, 1), strike=strike), context, options)
     assert agrees(found.prices, "call", black / 31)
 
 
 def test_put_call_parity_holds_with_a_premium_and_discounting(colombia):
     options = {"risk_premium": 0.2, "discount_rate": 0.1}
-    found = figures(deal_on(colombia, options=options, strike=110).prices)["value"]
+    found = figures(valued_on(colombia, options=options, strike=110).prices)["value"]
     discount = 1.1 ** (-42 / 365.25)
     assert found["call"] - found["put"] == pytest.approx(discount * (found["forward"] - 110))
     # The middle of January is 27 days after the origin.
@@ -119,7 +126,9 @@ def test_put_call_parity_holds_with_a_premium_and_discounting(colombia):
 def test_means_are_stable_across_seeds_and_their_errors_are_honest(reference):
     dataset = {"co.price": daily_data(reference.price().values, "co.price")}
     rows = [
-        deal_on(dataset, date(2015, 12, 31), {"seed": seed, "paths": 2000}, month=date(2017, 12, 1))
+        valued_on(
+            dataset, date(2015, 12, 31), {"seed": seed, "paths": 2000}, month=date(2017, 12, 1)
+        )
         for seed in range(12)
     ]
     means = pd.DataFrame([figures(each.prices).loc["mean"] for each in rows])
@@ -133,8 +142,8 @@ def test_a_finished_month_settles_on_the_first_version(colombia):
     december = hours[hours["day"] >= "2016-12-01"]
     first = hourly_data(CATALOG["co.price_tx1"], 2 * december["value"])
     dataset, terms = colombia | {"co.price_tx1": first}, {"month": date(2016, 12, 1)}
-    base = deal_on(dataset, date(2016, 12, 31), **terms)
-    evening = deal_on(dataset, date(2016, 12, 31), contract="NTB", entry_price=0, **terms)
+    base = valued_on(dataset, date(2016, 12, 31), **terms)
+    evening = valued_on(dataset, date(2016, 12, 31), contract="NTB", entry_price=0, **terms)
 
     mean = figures(base.prices).loc["mean"]
     assert mean["value"] == pytest.approx(2 * december["value"].mean())
@@ -148,22 +157,18 @@ def test_a_finished_month_settles_on_the_first_version(colombia):
 
 
 def test_simulated_hours_take_the_shape_of_real_days(colombia):
-    shapes = Shapes.learn(colombia["co.price"].hourly, relative=True)
-    prices = np.random.default_rng(0).uniform(100, 200, (30, 50))
-    starts = shapes.starts(np.random.default_rng(0), 1, 50)
-    evening, above, excess = shapes.totals(prices, np.zeros(30, int), starts, np.array([150.0]))
+    shapes = HourlyShapes.learn(colombia["co.price"], relative=True)
+    prices = np.random.default_rng(0).uniform(100, 200, (50, 30))
+    hours = shapes.spread(prices, shapes.starts(np.random.default_rng(0), 1, 50) + np.arange(30))
     shape = np.where(np.arange(24) >= 17, 1.3, 1)
-    hours = prices[..., None] * shape / shape.mean()
-    assert evening[0] == pytest.approx(hours[..., 17:].sum(axis=(0, 2)))
-    assert above[0, 0] == pytest.approx((hours > 150).sum(axis=(0, 2)))
-    assert excess[0, 0] == pytest.approx(np.maximum(hours - 150, 0).sum(axis=(0, 2)))
+    np.testing.assert_allclose(hours, prices[..., None] * shape / shape.mean())
 
 
-def test_a_deal_repeats_the_daily_valuation_and_scales_with_the_position(colombia):
+def test_a_position_repeats_the_daily_valuation_and_scales_with_its_size(colombia):
     stored = run("jump-diffusion", colombia, "co.price", origin=ORIGIN, months=2).forecast.tables
     rows = stored["valuations"]
     daily = figures(rows[(rows["contract"] == "ELM") & (rows["month"] == "2017-01-01")])
-    sold = figures(deal_on(colombia, contract="ELS", position=-72).position)
+    sold = figures(valued_on(colombia, contract="ELS", quantity=-72).position)
     assert sold.loc["value_at_risk_short", "unit"] == "COP"
     for measure in ("value_at_risk_short", "expected_shortfall_short"):
         assert sold.loc[measure, "value"] == pytest.approx(2 * daily.loc[measure, "value"])
@@ -189,18 +194,17 @@ def test_scarcity_raises_one_alert_for_an_episode_and_none_when_remote(colombia)
         ({"month": date(2019, 1, 1)}, "from 2016-12 to 2018-12"),
         ({"contract": "XYZ"}, "Choose from: base, evening, ELM"),
         ({"strike": float("nan")}, "The strike must be a number"),
-        ({"position": 0}, "cannot be 0"),
-        ({"options": {"method": "paper"}}, "cannot be run forward"),
+        ({"quantity": 0}, "cannot be 0"),
     ],
 )
 def test_bad_terms_are_refused_with_the_reason(colombia, terms, said):
     with pytest.raises(UsageError, match=said):
-        deal_on(colombia, **terms)
+        valued_on(colombia, **terms)
 
 
 def test_derivex_contracts_are_for_colombia_alone(plain):
     with pytest.raises(UsageError, match="has no contract ELM"):
-        value_deal(Deal(contract="ELM"), context_of(plain, "test.price", ORIGIN), JumpOptions())
+        valued(Position(contract="ELM"), context_of(plain, "test.price", ORIGIN), JumpOptions())
 
 
 def test_the_command_prints_a_settled_month(tmp_path, monkeypatch, plain):
@@ -222,3 +226,5 @@ def test_the_command_prints_a_settled_month(tmp_path, monkeypatch, plain):
     assert float(call[2]) == pytest.approx(prices["2016-11"].mean() - 50, abs=0.001)
     assert "not market quotes" in printed
     assert CliRunner().invoke(app, ["value", *series, "--month", "March"]).exit_code == 2
+    (tmp_path / "home" / "caudal.toml").write_text('[models.jump-diffusion]\nmethod = "paper"')
+    assert "cannot be run forward" in str(CliRunner().invoke(app, ["value", *series]).exception)

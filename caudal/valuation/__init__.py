@@ -1,0 +1,1 @@
+"""What a month of power is worth, on the price paths of any model."""
