@@ -14,10 +14,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
 from caudal.arrays import Floats
-from caudal.diagnostics import correlation, long_memory, moments, spectrum, unit_roots
+from caudal.diagnostics import correlation, long_memory, spectrum, unit_roots
 from caudal.diagnostics.verdict import Verdict, standardize
 
 logger = logging.getLogger(__name__)
@@ -26,8 +26,8 @@ T = TypeVar("T")
 
 _MISSING = Verdict(np.nan)
 _CURVE_COLUMNS = ["subject", "curve", "x", "value", "lower", "upper"]
-_POINTS = 200
-_PEAKS = 3
+_POINTS = 200  # Enough for a chart, and few enough to store every day.
+_PEAKS = 3  # Hourly prices have three cycles: the week, the day and the half day.
 
 
 def series_tests(values: ArrayLike, subject: str, *, lags: int | None = None) -> pd.DataFrame:
@@ -72,6 +72,7 @@ def residual_tests(standardized: ArrayLike, subject: str, fitted_terms: int = 0)
     `fitted_terms` counts the ARMA coefficients that were estimated.
     """
     sample = _finite(standardized)
+    # Four weeks and one of days, or a week and a day of hours: whole turns of each cycle.
     box_lags, arch_lags = (168, 24) if _is_hourly(standardized) else (28, 7)
     box_lags = max(min(box_lags, len(sample) // 5), fitted_terms + 3)
     rows: dict[str, Verdict | float] = {
@@ -159,9 +160,11 @@ def _shape(values: ArrayLike) -> dict[str, Verdict | float]:
         "mean": np.mean,
         "median": np.median,
         "std": lambda array: np.std(array, ddof=1),
-        "skewness": moments.skewness,
-        "excess_kurtosis": moments.excess_kurtosis,
-        "jarque_bera": moments.jarque_bera,
+        "skewness": lambda array: stats.skew(standardize(array, 3)),
+        "excess_kurtosis": lambda array: stats.kurtosis(standardize(array, 4)),
+        "jarque_bera": lambda array: Verdict.passing_unless_rejected(
+            *stats.jarque_bera(standardize(array, 4))
+        ),
     }
     rows: dict[str, Verdict | float] = {
         name: _attempt(np.nan, figure, sample) if len(sample) > 1 else np.nan

@@ -10,11 +10,12 @@ FEWEST_FORECASTS = 20
 
 
 def diebold_mariano(difference: Floats, horizon: int) -> tuple[float, float]:
-    """Statistic and two-sided p-value for a mean loss difference of zero. NaN if undefined.
+    """Diebold and Mariano's test of equal accuracy.
 
-    Forecasts `horizon` steps ahead overlap, so the variance sums `horizon` - 1 autocovariances,
-    with the small-sample correction of Harvey, Leybourne and Newbold (1997). Where that sum is not
-    positive, it takes Bartlett's weights.
+    Statistic and two-sided p-value for a mean loss difference of zero. NaN if undefined. Forecasts
+    `horizon` steps ahead overlap, so the variance sums `horizon` - 1 autocovariances, with the
+    small-sample correction of Harvey, Leybourne and Newbold (1997). Where that sum is not positive,
+    it takes Bartlett's weights.
     """
     count = len(difference)
     if count < max(FEWEST_FORECASTS, 2 * horizon) or np.ptp(difference) == 0:

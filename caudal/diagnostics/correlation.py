@@ -1,4 +1,7 @@
-"""Autocorrelations, long-run variances, and tests for dependence left in residuals."""
+"""Autocorrelations, long-run variances, and tests for dependence left in residuals.
+
+statsmodels is imported on first use, so that a backtest does not wait for it.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +13,14 @@ from caudal.errors import UnsuitableDataError
 
 
 def autocovariances(centred: Floats, lags: int) -> Floats:
-    """At lags 0 to `lags`, about zero, each divided by the full length."""
+    """Autocovariances about zero at lags 0 to `lags`, each divided by the full length."""
     size = fft.next_fast_len(len(centred) + lags, real=True)
     power = np.abs(fft.rfft(centred, size)) ** 2
     return fft.irfft(power, size)[: lags + 1] / len(centred)
 
 
 def long_run_variance(centred: Floats, lags: int) -> float:
-    """Newey and West's estimate, with Bartlett weights."""
+    """Newey and West's estimate of the long-run variance, with Bartlett weights."""
     covariances = autocovariances(centred, lags)
     weights = 1 - np.arange(1, lags + 1) / (lags + 1)
     return float(covariances[0] + 2 * weights @ covariances[1:])
@@ -30,34 +33,31 @@ def acf(values: ArrayLike, lags: int) -> Floats:
 
 def pacf(values: ArrayLike, lags: int) -> Floats:
     """Partial autocorrelations at lags 1 to `lags`, by Durbin and Levinson's recursion."""
-    correlations = acf(values, lags)
-    partial, weights, variance = np.empty(lags), np.empty(0), 1.0
-    for lag in range(lags):
-        partial[lag] = last = (correlations[lag] - weights @ correlations[:lag][::-1]) / variance
-        weights = np.append(weights - last * weights[::-1], last)
-        variance *= 1 - last**2
-    return partial
+    from statsmodels.tsa.stattools import levinson_durbin
+
+    return levinson_durbin(np.append(1, acf(values, lags)), lags, isacov=True)[2][1:]
 
 
 def ljung_box(values: ArrayLike, lags: int, fitted_terms: int = 0) -> Verdict:
-    """Null: no autocorrelation up to `lags`. Each fitted ARMA term costs a degree of freedom."""
+    """Ljung and Box's test. Null: no autocorrelation up to `lags`.
+
+    Each fitted ARMA term costs a degree of freedom.
+    """
+    from statsmodels.tsa.stattools import q_stat
+
     if lags <= fitted_terms:
         raise UnsuitableDataError(f"Ljung-Box needs more than {fitted_terms} lags")
-    length = np.size(values)
-    terms = acf(values, lags) ** 2 / (length - np.arange(1, lags + 1))
-    statistic = length * (length + 2) * terms.sum()
+    statistic = q_stat(acf(values, lags), np.size(values))[0][-1]
     p_value = special.chdtrc(lags - fitted_terms, statistic)
     return Verdict.passing_unless_rejected(statistic, p_value)
 
 
 def arch_lm(residuals: ArrayLike, lags: int) -> Verdict:
     """Engle's test. Null: squared residuals do not depend on their last `lags` values."""
+    from statsmodels.stats.diagnostic import acorr_lm
+
     squares = standardize(np.square(residuals), 2 * lags + 3)
-    windows = np.lib.stride_tricks.sliding_window_view(squares, lags + 1)
-    centred = windows - windows.mean(axis=0)
-    products = centred.T @ centred
-    if products[-1, -1] < 1e-12:
+    if np.ptp(squares[lags:]) == 0:
         raise UnsuitableDataError("The squared residuals are constant after the first lags")
-    slopes = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
-    statistic = len(windows) * (slopes @ products[:-1, -1]) / products[-1, -1]
-    return Verdict.passing_unless_rejected(statistic, special.chdtrc(lags, statistic))
+    test = acorr_lm(squares, lags, result_object=True)
+    return Verdict.passing_unless_rejected(test.lm, test.lmpval)

@@ -15,7 +15,10 @@ _PARZEN_ENERGY = 151 / 280  # The integral of the squared Parzen window.
 
 
 def lo_rescaled_range(values: ArrayLike, lags: int) -> Verdict:
-    """Lo's modified R/S. Null: short memory. Two-sided, as Lo's interval (0.809, 1.862) is."""
+    """Lo's (1991) modified R/S: the range of partial sums over sqrt(n * long-run variance).
+
+    Null: short memory. Two-sided, as Lo's interval (0.809, 1.862) is.
+    """
     scaled = standardize(values, max(_FEWEST, lags + 2))
     statistic = np.ptp(np.cumsum(scaled)) / np.sqrt(len(scaled) * long_run_variance(scaled, lags))
     # The range of a Brownian bridge. Below 0.3 the tail is 1 to twenty digits.
@@ -25,7 +28,10 @@ def lo_rescaled_range(values: ArrayLike, lags: int) -> Verdict:
 
 
 def rescaled_variance(values: ArrayLike, lags: int) -> Verdict:
-    """V/S, of Giraitis, Kokoszka, Leipus and Teyssière. Null: short memory."""
+    """Giraitis, Kokoszka, Leipus and Teyssière's V/S. Null: short memory.
+
+    It is the variance of the partial sums over n times the long-run variance.
+    """
     scaled = standardize(values, max(_FEWEST, lags + 2))
     statistic = np.var(np.cumsum(scaled)) / (len(scaled) * long_run_variance(scaled, lags))
     p_value = special.kolmogorov(np.pi * np.sqrt(statistic))
@@ -33,7 +39,10 @@ def rescaled_variance(values: ArrayLike, lags: int) -> Verdict:
 
 
 def gph(values: ArrayLike, bandwidth: float = 0.5) -> Verdict:
-    """Geweke and Porter-Hudak's `d`, from the lowest n^`bandwidth` frequencies. Null: d = 0."""
+    """Geweke and Porter-Hudak's `d`: the slope of log power on -2 log(2 sin(frequency / 2)).
+
+    It uses the lowest n^`bandwidth` frequencies. Null: d = 0.
+    """
     scaled = standardize(values, _FEWEST)
     power = periodogram(scaled)[1][: int(len(scaled) ** bandwidth)]
     return _log_regression(power, len(scaled), np.pi**2 / 6)

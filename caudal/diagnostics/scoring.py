@@ -9,13 +9,19 @@ _CRPS_LEVELS = (np.arange(100) + 0.5) / 100
 
 
 def pinball(actual: Floats, quantiles: Floats, levels: Floats) -> Floats:
-    """The mean over levels. `quantiles` has a row per forecast and a column per level."""
+    """The pinball loss (q - [y < x]) (y - x) of quantile x at level q, as a mean over levels.
+
+    `quantiles` has a row per forecast and a column per level.
+    """
     errors = actual[:, None] - quantiles
     return np.mean(errors * (levels - (errors < 0)), axis=1)
 
 
 def crps(actual: Floats, quantiles: Floats, levels: Floats) -> Floats:
-    """Twice the integral of the pinball loss, with quantiles joined by lines on a normal scale."""
+    """The continuous ranked probability score: twice the integral of the pinball loss.
+
+    The given quantiles are joined by straight lines on a normal scale.
+    """
     wanted, known = ndtri(_CRPS_LEVELS), ndtri(levels)
     weights = np.array([np.interp(wanted, known, unit) for unit in np.eye(len(levels))])
     return 2 * pinball(actual, quantiles @ weights, _CRPS_LEVELS)

@@ -13,7 +13,10 @@ LEVEL = 0.05
 
 @dataclass(frozen=True)
 class Verdict:
-    """`passed` is true if, at the 5% level, the test finds nothing for a model to repair."""
+    """A test's statistic and p-value.
+
+    `passed` is true if, at the 5% level, the test finds nothing for a model to repair.
+    """
 
     statistic: float
     p_value: float = np.nan
@@ -26,11 +29,15 @@ class Verdict:
 
     @classmethod
     def passing_unless_rejected(cls, statistic: float, p_value: float) -> "Verdict":
+        """For a null that is the healthy state, such as no autocorrelation."""
         return cls(float(statistic), float(p_value), bool(p_value >= LEVEL))
 
 
 def standardize(values: ArrayLike, minimum: int) -> Floats:
-    """Mean 0 and variance 1. No test depends on scale, and this keeps every unit accurate."""
+    """The values with mean 0 and variance 1, or an error if they cannot be tested.
+
+    No test depends on scale, and this keeps the arithmetic accurate in any unit.
+    """
     array = np.asarray(values, dtype=float)
     if array.ndim != 1 or not np.isfinite(array).all():
         raise UnsuitableDataError("A test needs one series with no missing or infinite values")

@@ -24,6 +24,7 @@ def paper_jobs(markets: Collection[Market], stored: Collection[str]) -> list[Job
 
 
 def beside_paper(outcome: Outcome) -> list[tuple[str, float | str, float | str]]:
+    """Each published quantity, with the paper's figure and the fit's."""
     preset = find_model(outcome.model).paper_preset(outcome.series_id)
     rows = []
     for figure in preset.published if preset else ():

@@ -4,7 +4,8 @@ from scipy import signal, stats
 from statsmodels.stats.diagnostic import acorr_ljungbox, het_arch
 from statsmodels.tsa import stattools
 
-from caudal.diagnostics import correlation, long_memory, moments, spectrum
+from caudal.diagnostics import correlation, long_memory, spectrum
+from caudal.diagnostics.battery import residual_tests
 
 SERIES = signal.lfilter([1], [1, -0.1], np.random.default_rng(0).standard_t(12, 800))
 
@@ -33,10 +34,11 @@ def test_arch_lm_matches_statsmodels():
 
 
 def test_moments_match_scipy():
-    verdict = moments.jarque_bera(SERIES)
-    assert (verdict.statistic, verdict.p_value) == pytest.approx(tuple(stats.jarque_bera(SERIES)))
-    assert moments.skewness(SERIES) == pytest.approx(stats.skew(SERIES))
-    assert moments.excess_kurtosis(SERIES) == pytest.approx(stats.kurtosis(SERIES))
+    rows = residual_tests(SERIES, "x").set_index("test")
+    found = rows.loc["jarque_bera", ["statistic", "p_value"]].tolist()
+    assert found == pytest.approx(list(stats.jarque_bera(SERIES)))
+    assert rows["statistic"]["skewness"] == pytest.approx(stats.skew(SERIES))
+    assert rows["statistic"]["excess_kurtosis"] == pytest.approx(stats.kurtosis(SERIES))
 
 
 @pytest.mark.parametrize(

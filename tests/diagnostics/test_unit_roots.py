@@ -98,7 +98,9 @@ def test_engle_granger_matches_statsmodels():
     assert not unit_roots.engle_granger(walk(7), common, 2).passed
 
 
-@pytest.mark.parametrize("name", ["phillips_perron", "schmidt_phillips", "zivot_andrews"])
+@pytest.mark.parametrize(
+    "name", ["adf", "dfgls", "phillips_perron", "schmidt_phillips", "zivot_andrews"]
+)
 def test_a_straight_line_is_refused(name):
     with pytest.raises(UnsuitableDataError):
         getattr(unit_roots, name)(np.arange(100.0), 2)

@@ -10,7 +10,7 @@ from statsmodels.tsa.stattools import ccf
 
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transfer.fitting import Coefficients, Orders, Pair, fit_transfer
-from caudal.estimation.transfer.grid import Grid
+from caudal.estimation.transfer.grid import LagGrid
 from caudal.estimation.transfer.identification import FAMILIES, identify
 from caudal.estimation.transfer.prewhitening import (
     any_transfer,
@@ -59,7 +59,7 @@ def test_each_shape_is_recovered(family):
 def test_the_gamma_grid_lands_on_galeanos_example():
     pair = Pair.centred(*systems.system(systems.true_weights("gamma"), 3000, generator()), 20)
     noise = Coefficients(EMPTY, np.array([0.6]), np.array([0.3]))
-    point = Grid(pair, noise, 14).best(Shape("gamma"))
+    point = LagGrid(pair, noise, 14).best(Shape("gamma"))
     assert point.parameters == pytest.approx([2.5, 0.3, 0.5], abs=0.05)
 
 
@@ -80,7 +80,7 @@ def test_the_jacobian_matches_differences(shape, transfer):
         - pair.residuals(shape, point.at(point.vector - step))
         for step in 1e-6 * np.eye(len(point.vector))
     ]
-    analytic = pair.jacobian(shape, point, pair.residuals(shape, point))
+    analytic = pair.jacobian(shape, point)
     np.testing.assert_allclose(analytic, np.array(differences) / 2e-6, atol=1e-5)
 
 
@@ -183,7 +183,7 @@ def test_an_exact_copy_is_found():
     ("source", "reason"),
     [
         (np.ones(300), "input is constant"),
-        (np.arange(300.0), "carries no news"),
+        (np.arange(300.0), "has no innovations"),
         (np.append(np.arange(299.0), np.nan), "missing"),
         (np.arange(299.0), "one length"),
     ],

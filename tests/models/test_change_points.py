@@ -8,7 +8,7 @@ import ruptures
 
 from caudal.markets import market_of
 from caudal.models.change_points import MODEL
-from caudal.models.change_points.model import ChangePointOptions
+from caudal.models.change_points.options import ChangePointOptions
 from caudal.models.change_points.search import contrast, segment
 from caudal.models.change_points.tracking import Change, track
 from caudal.models.context import Context

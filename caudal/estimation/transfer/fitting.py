@@ -10,24 +10,30 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 from scipy.signal import lfilter
 
 from caudal.arrays import Flags, Floats
-from caudal.estimation.transfer.least_squares import equilibrated, minimise
 from caudal.estimation.transfer.shapes import Shape, decays, impulse, shifted
 
-_LARGEST_MA_ROOT = 0.999
-_NEAR_LIMIT = 1e-3
-_GAIN_LAGS = 1500
+_LARGEST_MA_ROOT = 0.999  # At 1 the noise cannot be inverted.
+_NEAR_LIMIT = 1e-3  # A root this near its limit is reported as on a bound.
+_GAIN_LAGS = 1500  # The slowest tail, 0.98 to the lag, is then below 1e-13.
+_LEAST_GAIN = 1e-4  # In twice the log-likelihood: a hundredth of a standard error.
 
 
 class Orders(NamedTuple):
+    """The AR and MA orders of the noise."""
+
     ar: int
     ma: int
 
 
 class Coefficients(NamedTuple):
-    """The intercept is that of the AR equation, which unlike `mu` survives a unit root."""
+    """The parameters of a transfer function and of its noise.
+
+    The intercept is that of the AR equation, which unlike `mu` survives a unit root.
+    """
 
     transfer: Floats
     ar: Floats
@@ -43,6 +49,7 @@ class Coefficients(NamedTuple):
         return np.concatenate([self.transfer, self.ar, self.ma, [self.intercept]])
 
     def at(self, vector: Floats) -> "Coefficients":
+        """Coefficients of the same orders, with the values of `vector`."""
         ar_from = len(self.transfer)
         ma_from = ar_from + len(self.ar)
         return Coefficients(
@@ -82,14 +89,17 @@ class Pair:
         return cls(source - means[0], target - means[1], *means, skip)
 
     def noise(self, shape: Shape, coefficients: Coefficients) -> Floats:
+        """What the transfer leaves of the output."""
         return self.output - shape.respond(coefficients.transfer, self.input)
 
     def residuals(self, shape: Shape, coefficients: Coefficients) -> Floats:
         noise = self.noise(shape, coefficients)
         return coefficients.whiten(noise, self.skip, coefficients.intercept)
 
-    def jacobian(self, shape: Shape, coefficients: Coefficients, residuals: Floats) -> Floats:
+    def jacobian(self, shape: Shape, coefficients: Coefficients) -> Floats:
+        """The residuals' derivatives, one row per parameter."""
         noise = self.noise(shape, coefficients)
+        residuals = coefficients.whiten(noise, self.skip, coefficients.intercept)
         responses = shape.derivatives(coefficients.transfer, self.input)
         rows = [
             *coefficients.apply_ar(responses, self.skip),
@@ -102,6 +112,8 @@ class Pair:
 
 @dataclass(frozen=True)
 class TransferFit:
+    """A fitted transfer function with ARMA noise (Box and Jenkins). `residuals` are its shocks."""
+
     pair: Pair
     shape: Shape
     coefficients: Coefficients
@@ -115,7 +127,7 @@ class TransferFit:
 
     @cached_property
     def variance(self) -> float:
-        """Kept above rounding error, so that exact fits tie and the smallest wins."""
+        """The shocks' variance, kept above rounding error so that exact fits tie."""
         return float(max(np.mean(self.residuals**2), 1e-20 * np.mean(self.pair.output**2)))
 
     @property
@@ -144,6 +156,7 @@ class TransferFit:
         return self.shape.respond(self.coefficients.transfer, impulse(length))
 
     def impulse_response(self, length: int) -> pd.DataFrame:
+        """`lag`, `weight` and its delta-method `std_error`, from lag 0."""
         errors = self._transfer_errors(self._weight_derivatives(length))
         columns = {"lag": np.arange(length), "weight": self.weights(length), "std_error": errors}
         return pd.DataFrame(columns)
@@ -174,10 +187,12 @@ class TransferFit:
 
     @cached_property
     def _covariances(self) -> tuple[Floats, Floats]:
-        jacobian = self.pair.jacobian(self.shape, self.coefficients, self.residuals)
+        jacobian = self.pair.jacobian(self.shape, self.coefficients)
         jacobian[self._on_bound()] = 0
-        curvature, scale = equilibrated(jacobian @ jacobian.T)
-        inverse = np.linalg.pinv(curvature, 1e-13, hermitian=True) / np.outer(scale, scale)
+        sizes = np.linalg.norm(jacobian, axis=1)
+        sizes[sizes == 0] = 1
+        units = np.outer(sizes, sizes)  # Taken out, so that the rank does not depend on them.
+        inverse = np.linalg.pinv(jacobian @ jacobian.T / units, 1e-13, hermitian=True) / units
         influence = inverse @ (jacobian * self.residuals)
         return influence @ influence.T, self.variance * inverse
 
@@ -209,23 +224,37 @@ class TransferFit:
 
 
 def fit_transfer(pair: Pair, shape: Shape, start: Coefficients) -> TransferFit:
-    """`start` also sets the orders of the noise."""
+    """Minimise the sum of squared shocks from `start`, which also sets the noise's orders."""
     started = time.perf_counter()
+    first = pair.residuals(shape, start)
+    unit = float(np.std(pair.output)) or 1.0
+    # SciPy's tolerances are partly absolute, so the search is free of both series' units.
+    units = np.append(np.ones(len(start.vector) - 1), unit)
+    units[: shape.terms] = unit / np.std(pair.input)
 
-    def residuals_at(vector: Floats) -> Floats | None:
-        trial = start.at(vector)
+    def residuals_at(vector: Floats) -> Floats:
+        trial = start.at(vector * units)
         stable = shape.tail.admits(trial.transfer[shape.terms :])
         invertible = decays(-trial.ma, _LARGEST_MA_ROOT)
-        return pair.residuals(shape, trial) if stable and invertible else None
+        # A point that bounds cannot rule out is made worse than the start, and so is rejected.
+        return (pair.residuals(shape, trial) if stable and invertible else 2 * first) / unit
 
-    def jacobian_at(vector: Floats, residuals: Floats) -> Floats:
-        return pair.jacobian(shape, start.at(vector), residuals)
+    def jacobian_at(vector: Floats) -> Floats:
+        return pair.jacobian(shape, start.at(vector * units)).T * units / unit
 
-    best, residuals, converged = minimise(
-        residuals_at, jacobian_at, start.vector, _bounds(shape, start)
+    # Unlike the default method, dogbox lands exactly on a bound.
+    found = optimize.least_squares(
+        residuals_at,
+        start.vector / units,
+        jacobian_at,
+        _bounds(shape, start).T,
+        "dogbox",
+        ftol=_LEAST_GAIN / len(first),
+        x_scale="jac",
     )
     seconds = time.perf_counter() - started
-    return TransferFit(pair, shape, start.at(best), residuals, converged, seconds)
+    best = start.at(found.x * units)
+    return TransferFit(pair, shape, best, found.fun * unit, found.success, seconds)
 
 
 def _bounds(shape: Shape, coefficients: Coefficients) -> Floats:

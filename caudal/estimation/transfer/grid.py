@@ -15,16 +15,20 @@ from caudal.estimation.transfer.fitting import Coefficients, Pair
 from caudal.estimation.transfer.prewhitening import lag_matrix
 from caudal.estimation.transfer.shapes import Shape, Tail, impulse, shifted
 
-_TAIL_LAGS = 48
+_TAIL_LAGS = 48  # The grid's slowest decay, 0.9 to the lag, is then under 1%.
 
 
 class GridPoint(NamedTuple):
+    """Starting values for one lag shape, with their approximate BIC."""
+
     bic: float
     shape: Shape
     parameters: Floats
 
 
-class Grid:
+class LagGrid:
+    """Scores starting values for any lag shape, under one fixed filter for the noise."""
+
     def __init__(self, pair: Pair, noise: Coefficients, max_lag: int) -> None:
         self._length = max_lag + _TAIL_LAGS
         padded = np.concatenate([np.zeros(self._length - 1), pair.input])
@@ -53,6 +57,7 @@ class Grid:
         return GridPoint(bic, shape, np.concatenate([weights[point], shape.tail.grid[point]]))
 
     def ranked(self, shapes: Iterable[Shape]) -> list[GridPoint]:
+        """Each shape's best point, lowest BIC first."""
         return sorted(map(self.best, shapes), key=lambda point: point.bic)
 
 

@@ -20,7 +20,7 @@ from caudal.estimation.transfer.fitting import (
     TransferFit,
     fit_transfer,
 )
-from caudal.estimation.transfer.grid import Grid
+from caudal.estimation.transfer.grid import LagGrid
 from caudal.estimation.transfer.prewhitening import (
     CrossCorrelation,
     TransferTest,
@@ -32,9 +32,10 @@ from caudal.estimation.transfer.prewhitening import (
 from caudal.estimation.transfer.shapes import DENOMINATORS, NO_TRANSFER, Family, Shape
 
 FAMILIES: tuple[Family, ...] = ("rational", "koyck", "gamma", "exponential")
-MOST_NOISE = Orders(3, 2)
+MOST_NOISE = Orders(3, 2)  # One order above Galeano's ARMA(2, 1) on each side.
 
-_MOST_TERMS = 3
+_MOST_TERMS = 3  # Box and Jenkins find that a numerator seldom needs more.
+# How many of the grid's leaders are fitted in full. The rational family has many near ties.
 _REFINED_RATIONAL = 6
 _REFINED_OTHERS = 2
 _CLEAR_BIC = 2.0
@@ -44,7 +45,10 @@ _EMPTY = np.empty(0)
 
 @dataclass(frozen=True)
 class Identification:
-    """`fits` holds the best of each family, the free weights, and the noise alone (`none`)."""
+    """The test for a transfer, and the fitted candidates.
+
+    `fits` holds the best of each family, the free weights, and the noise alone (`none`).
+    """
 
     whitening: Floats
     cross_correlation: CrossCorrelation
@@ -67,10 +71,12 @@ class Identification:
         return koyck if koyck and same else general
 
     def chosen(self, level: float) -> TransferFit:
+        """The best shape if the transfer is significant at `level`, and otherwise no transfer."""
         return self.best_shape if self.test.p_value <= level else self.fits["none"]
 
 
 def fewest_rows(max_lag: int) -> int:
+    """The shortest usable sample: ten rows for each free weight, and at least 100."""
     return max(100, 10 * (max_lag + 1))
 
 
@@ -83,7 +89,10 @@ def identify(
     noise: Orders | None = None,
     families: Sequence[Family] = FAMILIES,
 ) -> Identification:
-    """How `source` passes into `target`, with a delay of up to `max_lag` steps."""
+    """Test for a transfer from `source` to `target`, and fit each family of lag shapes.
+
+    The delay may be up to `max_lag` steps. BIC chooses the noise's orders unless they are given.
+    """
     skip = max_lag + _MOST_TERMS - 1 + (noise or MOST_NOISE).ar
     pair = Pair.centred(*_checked(source, target, max_lag), skip)
     whitening = _whitening(pair.input, "input")
@@ -172,7 +181,7 @@ def _fit_families(
     guide: TransferFit, families: Sequence[Family], max_lag: int
 ) -> dict[Family, TransferFit]:
     """Rank every delay and order on the grid under the guide's noise, and refine the leaders."""
-    grid = Grid(guide.pair, guide.coefficients, max_lag)
+    grid = LagGrid(guide.pair, guide.coefficients, max_lag)
     delays = range(max_lag + 1)
     fits = {}
     for family in families:

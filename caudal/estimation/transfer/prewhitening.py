@@ -9,9 +9,9 @@ from scipy import fft
 from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 
-_LONGEST_AUTOREGRESSION = 28
-_ROWS_PER_COEFFICIENT = 12
-_PERMUTATIONS = 4999
+_LONGEST_AUTOREGRESSION = 28  # Four turns of the weekly cycle.
+_ROWS_PER_COEFFICIENT = 12  # With fewer, the filter would fit the noise.
+_PERMUTATIONS = 4999  # Resolves a p-value of 0.001, the smallest level on offer.
 
 
 def lag_matrix(values: Floats, lags: int) -> Floats:
@@ -29,23 +29,26 @@ def autoregression(values: Floats) -> Floats:
     explained = np.linalg.solve(factor, gram[1:, 0])
     squares = gram[0, 0] - np.concatenate([[0.0], np.cumsum(explained**2)])
     if squares[-1] < 1e-9 * len(rows):
-        raise UnsuitableDataError("its own past predicts it exactly, so it carries no news")
+        raise UnsuitableDataError("its own past predicts it exactly, so it has no innovations")
     order = int(np.argmin(len(rows) * np.log(squares) + 2 * np.arange(longest + 1)))
     coefficients = np.linalg.solve(factor[:order, :order].T, explained[:order])
     return np.concatenate([[1.0], -coefficients])
 
 
 def whiten(values: Floats, whitening: Floats) -> Floats:
-    """Each result uses that day and earlier ones only, so the first few days have none."""
+    """Apply a whitening filter.
+
+    Each result uses that day and earlier ones only, so the first few days have none.
+    """
     return np.convolve(values, whitening, mode="valid")
 
 
 @dataclass(frozen=True)
 class CrossCorrelation:
-    """Box and Jenkins' picture: both series through the input's filter. Lag k: the input leads.
+    """Cross-correlations after both series pass through the input's whitening filter.
 
-    `std_error` is Bartlett's for independent series, so it allows for what autocorrelation the
-    filter leaves in the output.
+    At a positive lag the input leads. `std_error` is Bartlett's for independent series, so it
+    allows for what autocorrelation the filter leaves in the output.
     """
 
     lags: Floats
@@ -57,6 +60,7 @@ class CrossCorrelation:
 def cross_correlation(
     source: Floats, target: Floats, whitening: Floats, max_lag: int
 ) -> CrossCorrelation:
+    """Box and Jenkins' prewhitened cross-correlations, at lags from -`max_lag` to `max_lag`."""
     news, response = (_centred(whiten(values, whitening)) for values in (source, target))
     lags = np.arange(-max_lag, max_lag + 1)
     overlap = _correlations(news, news, max_lag) @ _correlations(response, response, max_lag)
@@ -70,9 +74,10 @@ def cross_correlation(
 
 @dataclass(frozen=True)
 class TransferTest:
-    """`scores` are studentised cross-correlations of the two series' own shocks, from lag 0.
+    """A permutation test that no lag carries a transfer.
 
-    `null` holds draws of the largest absolute score under independence.
+    `scores` are studentised cross-correlations of the two series' own shocks, from lag 0. `null`
+    holds draws of the largest absolute score under independence.
     """
 
     scores: Floats

@@ -13,6 +13,8 @@ from caudal.estimation.transfer.shapes import impulse
 
 @dataclass(frozen=True)
 class Projection:
+    """A fitted transfer, with the input's whitening filter, from which to forecast the output."""
+
     fit: TransferFit
     whitening: Floats
 

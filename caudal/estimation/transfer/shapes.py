@@ -18,7 +18,7 @@ Family = Literal["rational", "koyck", "gamma", "exponential", "free", "none"]
 TAIL_LAGS = 180
 """Gamma and exponential weights have no recursion, so they stop after this many lags."""
 
-_SLOWEST_DECAY = 0.98
+_SLOWEST_DECAY = 0.98  # A slower tail cannot be told from the noise's own persistence.
 _LAGS = np.arange(TAIL_LAGS, dtype=float)
 
 
@@ -30,6 +30,7 @@ def shifted(values: Floats, lag: int) -> Floats:
 
 
 def impulse(length: int) -> Floats:
+    """A one followed by zeros."""
     return np.eye(1, length)[0]
 
 
@@ -53,7 +54,8 @@ class Tail(ABC):
     grid: Floats
 
     @abstractmethod
-    def apply(self, parameters: Floats, values: Floats) -> Floats: ...
+    def apply(self, parameters: Floats, values: Floats) -> Floats:
+        """Pass `values` through the filter."""
 
     @abstractmethod
     def derivatives(self, parameters: Floats, values: Floats) -> list[Floats]:
@@ -151,7 +153,10 @@ TAILS: dict[Family, Tail] = {"koyck": Geometric(), "gamma": Gamma(), "exponentia
 
 @dataclass(frozen=True)
 class Shape:
-    """Its parameters are the `terms` free weights, then those of the tail."""
+    """A lag distribution: its family, delay and orders.
+
+    Its parameters are the `terms` free weights, then those of the tail.
+    """
 
     family: Family
     delay: int = 0

@@ -14,9 +14,9 @@ from caudal.arrays import Flags, Floats
 from caudal.estimation.transfer.fitting import TransferFit
 from caudal.estimation.transfer.shapes import shifted
 
-Rows = slice | Flags
+Selection = slice | Flags
 
-BLOCK = 30
+BLOCK = 30  # Days resampled together: longer than a burst of volatility.
 FEWEST_ROWS = 6 * BLOCK
 
 _RESAMPLES = 999
@@ -33,7 +33,10 @@ class Effect(NamedTuple):
 
 @dataclass(frozen=True)
 class FilteredRegression:
-    """response = weight * signal + the fit's residual, on the rows of those residuals."""
+    """The transfer as a regression of the filtered output on the filtered input.
+
+    response = weight * signal + the fit's residual, on the rows of those residuals.
+    """
 
     signal: Floats
     response: Floats
@@ -51,7 +54,8 @@ class FilteredRegression:
         signal = signal - signal.mean()
         return cls(signal, weight * signal + fit.residuals)
 
-    def effect(self, rows: Rows, generator: np.random.Generator) -> Effect:
+    def effect(self, rows: Selection, generator: np.random.Generator) -> Effect:
+        """The slope on these rows, with its block-bootstrap error and interval."""
         signal, response = self.signal[rows], self.response[rows]
         signal, response = signal - signal.mean(), response - response.mean()
         starts = generator.integers(len(signal), size=(_RESAMPLES, len(signal) // BLOCK))
@@ -65,7 +69,7 @@ class FilteredRegression:
         return Effect(signal @ response / (signal @ signal), draws.std(ddof=1), lower, upper)
 
     def equal_effects(
-        self, parts: Sequence[Rows], generator: np.random.Generator
+        self, parts: Sequence[Selection], generator: np.random.Generator
     ) -> tuple[float, float] | None:
         """Cochran's Q across parts that do not overlap, and its p-value. Needs two parts.
 

@@ -6,13 +6,16 @@ from scipy.ndimage import percentile_filter
 from caudal.arrays import Floats
 from caudal.models.common.multiresolution import components
 
-_LOCAL_DAYS = 61
-_LOCAL_PERCENTILE = 75
+_LOCAL_DAYS = 61  # A regime of the shortest default length fills half of it.
+_LOCAL_PERCENTILE = 75  # Unmoved by a few spikes, and above zero where half the days are flat.
 _PERCENTILE_TO_SD = 1.1503  # That percentile of a standard normal variable's size.
 
 
 def first_detail(values: Floats, wavelet: str, *, shift_invariant: bool) -> Floats:
-    """The transform pairs days off from the first. `shift_invariant` averages both pairings."""
+    """The series' first wavelet detail, D1.
+
+    The transform pairs days off from the first. `shift_invariant` averages both pairings.
+    """
     detail = components(values, wavelet, 1)["D1"]
     if not shift_invariant:
         return detail

@@ -8,11 +8,11 @@ from scipy.ndimage import uniform_filter1d
 from caudal.arrays import Floats
 from caudal.models.change_points.search import VARIANCE_FLOOR, contrast, segment
 
-_LOCAL_DAYS = 91
-_DEPENDENCE_DAYS = 8
+_LOCAL_DAYS = 91  # Long enough to estimate a variance, and shorter than most regimes.
+_DEPENDENCE_DAYS = 8  # The length of db4's filter.
 # A first detail has half as many degrees of freedom as values.
 _LEAST_INFLATION = 2.0
-_MOST_STABLE_CHANGES = 5
+_MOST_STABLE_CHANGES = 5  # The heuristic needs a limit; the paper finds two.
 
 
 def calibrated_penalty(signal: Floats, strength: float) -> float:

@@ -5,17 +5,22 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-SAME_CHANGE_DAYS = 120
+SAME_CHANGE_DAYS = 120  # A recent change's day moves by weeks as data arrive.
 
 
 class Change(NamedTuple):
+    """A change of variance, `up` or `down`, after `day`."""
+
     day: date
     direction: str
 
 
 @dataclass(frozen=True)
 class Tracked:
-    """`ids` names each change. `new` holds the positions of those that open a new regime."""
+    """Changes matched with those of earlier runs.
+
+    `ids` names each change. `new` holds the positions of those that open a new regime.
+    """
 
     ids: list[str]
     new: list[int]

@@ -8,6 +8,7 @@ from caudal.diagnostics import battery
 from caudal.estimation.engine import Candidate, Fitted
 from caudal.estimation.mean import coefficient_names
 from caudal.estimation.transform import Transform
+from caudal.models.common.parameters import Parameter, parameter_rows
 from caudal.models.common.sample import Sample
 from caudal.models.results import Fit
 
@@ -27,7 +28,7 @@ def describe(
     `detail` adds the tests of the standardised residuals under `subject`. If the fit is also
     `selected`, it adds their curves, those of their squares, and the `fitted` table.
     """
-    tables = {"parameters": parameter_rows(fitted)}
+    tables = {"parameters": parameter_rows(engine_parameters(fitted))}
     if detail:
         tables["diagnostics"] = battery.residual_tests(
             fitted.standardized, subject, arma_terms(fitted)
@@ -76,27 +77,25 @@ def describe_candidates(
 
 
 def add_rows(fit: Fit, table: str, *frames: pd.DataFrame) -> None:
+    """Append `frames` to one of the fit's tables."""
     present = [frame for frame in (fit.tables.get(table), *frames) if frame is not None]
     fit.tables[table] = pd.concat(present, ignore_index=True)
 
 
-def parameter_rows(fitted: Fitted, prefix: str = "") -> pd.DataFrame:
-    """`prefix` keeps names apart where one Fit carries the parameters of several equations."""
-    estimates = fitted.parameters
-    return pd.DataFrame(
-        {
-            "name": [prefix + name for name in estimates.index],
-            "estimate": estimates.to_numpy(),
-            "std_error": fitted.std_errors.to_numpy(),
-            "p_value": fitted.p_values.to_numpy(),
-            "on_bound": [name in fitted.on_bound for name in estimates.index],
-            "fixed": [name in fitted.fixed for name in estimates.index],
-        }
-    )
+def engine_parameters(fitted: Fitted, prefix: str = "") -> dict[str, Parameter]:
+    """A fit's estimates by name. `prefix` keeps apart the equations that share one Fit."""
+    errors = fitted.std_errors
+    return {
+        prefix + name: Parameter(value, errors[name], name in fitted.on_bound, name in fitted.fixed)
+        for name, value in fitted.parameters.items()
+    }
 
 
 def fitted_rows(fitted: Fitted) -> pd.DataFrame:
-    """Keyed by `day` if every label is a midnight, and otherwise by `start_utc`."""
+    """Rows of `fitted`: each step's prediction, residual and volatility.
+
+    Keyed by `day` if every label is a midnight, and otherwise by `start_utc`.
+    """
     stamps = fitted.residuals.index
     columns = (fitted.fitted, fitted.residuals, fitted.volatility)
     key = {"day" if stamps.is_normalized else "start_utc": stamps.to_numpy()}

@@ -12,6 +12,9 @@ from caudal.arrays import Floats
 
 Bands = dict[str, Floats]
 
+ROUNDING = 1e-10
+"""A detail this small beside the series' largest value is rounding error."""
+
 _EXTENSION = "symmetric"
 
 
@@ -27,10 +30,12 @@ WaveletName = Annotated[str, AfterValidator(_orthogonal)]
 
 
 def band_names(level: int) -> list[str]:
+    """The approximation, then the details from the coarsest: A2, D2, D1 at level 2."""
     return [f"A{level}", *(f"D{depth}" for depth in range(level, 0, -1))]
 
 
 def filter_length(wavelet: str) -> int:
+    """How many taps the wavelet's filters have."""
     return int(pywt.Wavelet(wavelet).dec_len)
 
 

@@ -20,10 +20,10 @@ class Parameter(NamedTuple):
 def parameter_rows(parameters: Mapping[str, Parameter | float]) -> pd.DataFrame:
     """One row per name. A bare number has no standard error.
 
-    The p-value is the two-sided Wald test of zero, which does not apply on a bound.
+    The p-value is the two-sided Wald test of zero.
     """
     full = [one if isinstance(one, Parameter) else Parameter(one) for one in parameters.values()]
     rows = pd.DataFrame(full, columns=Parameter._fields)
+    rows = rows.astype({"estimate": float, "std_error": float, "on_bound": bool, "fixed": bool})
     ratios = rows["estimate"] / rows["std_error"].where(rows["std_error"] > 0)
-    p_values = (2 * special.ndtr(-ratios.abs())).mask(rows["on_bound"])
-    return rows.assign(name=list(parameters), p_value=p_values)
+    return rows.assign(name=list(parameters), p_value=2 * special.ndtr(-ratios.abs()))

@@ -8,7 +8,8 @@ from scipy import special, stats
 
 from caudal.arrays import Floats
 
-_FEWEST_SIZES = 10
+_FEWEST_SIZES = 10  # Five for each parameter of a size distribution.
+# A simulated jump may exceed the largest on record, but not without limit.
 _LARGEST_JUMP_MULTIPLE = 1.5
 _RESIDUAL_FAMILIES = {
     "normal": stats.norm,
@@ -19,15 +20,18 @@ _RESIDUAL_FAMILIES = {
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """`parameters` are SciPy's: shapes, location, scale. `distance` is Kolmogorov's."""
+class DistributionFit:
+    """A distribution fitted by maximum likelihood, and its distance from the sample.
+
+    `parameters` are SciPy's: shapes, location, scale. `distance` is Kolmogorov's.
+    """
 
     family: Any
     parameters: tuple[float, ...]
     distance: float
 
     @classmethod
-    def fit(cls, family: Any, sample: Floats, location: float | None = None) -> "Candidate":
+    def fit(cls, family: Any, sample: Floats, location: float | None = None) -> "DistributionFit":
         # SciPy's optimiser has absolute tolerances, so it is given numbers near one.
         unit = float(np.abs(sample).mean())
         held = {} if location is None else {"floc": location / unit}
@@ -43,15 +47,18 @@ class Candidate:
         return self.family.ppf(probabilities, *self.parameters)
 
 
-Ranking = dict[str, Candidate]
+DistributionRanking = dict[str, DistributionFit]
 """By name, the closest fit first."""
 
 
-def rank_residuals(residuals: Floats) -> Ranking:
-    return _ranked({name: Candidate.fit(f, residuals) for name, f in _RESIDUAL_FAMILIES.items()})
+def rank_residuals(residuals: Floats) -> DistributionRanking:
+    """Fit the normal, Student t, logistic and Laplace distributions, closest first."""
+    return _ranked(
+        {name: DistributionFit.fit(f, residuals) for name, f in _RESIDUAL_FAMILIES.items()}
+    )
 
 
-def standard_quantiles(candidate: Candidate, count: int) -> Floats:
+def standard_quantiles(candidate: DistributionFit, count: int) -> Floats:
     """`count` equally likely values with a mean of exactly 0 and a variance of exactly 1."""
     scores = special.ndtri(_midpoints(count))
     # The t's quantile function is slow, and smooth on this scale.
@@ -67,7 +74,7 @@ class Jumps:
     rate: float
     rate_error: float
     sizes: Floats
-    ranking: Ranking
+    ranking: DistributionRanking
 
     @classmethod
     def fit(cls, sizes: Floats, days: int) -> "Jumps":
@@ -75,8 +82,10 @@ class Jumps:
         ranking = {}
         if len(np.unique(sizes)) >= _FEWEST_SIZES:
             ranking = {
-                "lognormal": Candidate.fit(stats.lognorm, sizes, 0.0),
-                "generalised_pareto": Candidate.fit(stats.genpareto, sizes, 0.999 * sizes.min()),
+                "lognormal": DistributionFit.fit(stats.lognorm, sizes, 0.0),
+                "generalised_pareto": DistributionFit.fit(
+                    stats.genpareto, sizes, 0.999 * sizes.min()
+                ),
             }
         rate = len(sizes) / days
         return cls(rate, float(np.sqrt(rate * (1 - rate) / days)), sizes, _ranked(ranking))
@@ -93,13 +102,14 @@ class Jumps:
 
 
 def fit_jumps(signed_sizes: Floats, days: int) -> dict[str, Jumps]:
+    """The rate and sizes of jumps `up` and `down`, from those seen in `days` days."""
     return {
         "up": Jumps.fit(signed_sizes[signed_sizes > 0], days),
         "down": Jumps.fit(-signed_sizes[signed_sizes < 0], days),
     }
 
 
-def _ranked(candidates: Ranking) -> Ranking:
+def _ranked(candidates: DistributionRanking) -> DistributionRanking:
     return dict(sorted(candidates.items(), key=lambda item: item[1].distance))
 
 

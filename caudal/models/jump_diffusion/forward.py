@@ -7,10 +7,10 @@ from caudal.arrays import Floats
 from caudal.errors import UnsuitableDataError
 from caudal.estimation import engine
 from caudal.estimation.specification import Mean, Specification, Variance
+from caudal.models.common.engine_fit import engine_parameters
+from caudal.models.common.parameters import Parameter
 from caudal.models.jump_diffusion.calibration_rows import (
-    Findings,
-    Parameter,
-    engine_parameters,
+    JumpCalibration,
     weekday_parameters,
 )
 from caudal.models.jump_diffusion.distributions import (
@@ -24,8 +24,8 @@ from caudal.models.jump_diffusion.paths import Calibrated
 from caudal.models.jump_diffusion.prices import Prices
 from caudal.models.jump_diffusion.process import OUTCOMES, Dynamics, Process, shocks_of
 from caudal.models.jump_diffusion.reversion import Pull
-from caudal.models.jump_diffusion.seasonality import Calendar, moving_level
-from caudal.models.jump_diffusion.spikes import Band
+from caudal.models.jump_diffusion.seasonality import Seasonality, moving_level
+from caudal.models.jump_diffusion.spikes import JumpFilter
 
 # Nearer to 1, the long-run variance is barely identified, and two years of paths rest on it.
 _MOST_PERSISTENCE = 0.98
@@ -35,15 +35,20 @@ _ROUNDING = 1e-9
 
 def calibrate(
     prices: Prices, country: str | None, options: JumpOptions
-) -> tuple[Findings, Calibrated]:
+) -> tuple[JumpCalibration, Calibrated]:
+    """Estimate the process of `process.py`, and return the estimates with the model to simulate.
+
+    Least squares gives the seasonality and the reversion. A recursive filter parts the shocks into
+    jumps and diffusion, and GARCH is fitted to the diffusion alone.
+    """
     scaled, days = prices.scaled, prices.real.index
-    calendar = Calendar.fit(scaled, country if options.holidays else None)
+    calendar = Seasonality.fit(scaled, country if options.holidays else None)
     values = scaled.to_numpy() - calendar.at(days)
     level = moving_level(values, options.level_decay)
     pull = Pull.fit(values, level, options.level_caution)
     shocks = pd.Series(shocks_of(values, level, pull.speed.share, pull.weight), days[1:])
 
-    band = Band.fit(shocks.to_numpy(), options.spike_threshold if options.jumps else np.inf)
+    band = JumpFilter.fit(shocks.to_numpy(), options.spike_threshold if options.jumps else np.inf)
     jumped = band.flags(shocks.to_numpy())
     diffusion = shocks[~jumped] - band.centre
     if diffusion.std() <= _ROUNDING * scaled.abs().max():
@@ -65,7 +70,7 @@ def calibrate(
     parameters |= engine_parameters(garch)
     if np.isfinite(band.reach):
         parameters["jump_threshold"] = Parameter(band.reach)
-    findings = Findings(
+    calibration = JumpCalibration(
         parameters,
         pull.speed,
         jumps,
@@ -82,7 +87,7 @@ def calibrate(
         unconverged="" if garch.converged else "the GARCH search did not converge",
     )
     first_day, money = prices.sample.first_day, (prices.base_month, prices.daily_inflation)
-    return findings, Calibrated(process, calendar, prices.transform, first_day, *money)
+    return calibration, Calibrated(process, calendar, prices.transform, first_day, *money)
 
 
 def _outcomes(jumps: Jumps) -> Floats:
@@ -98,7 +103,7 @@ def _level_parameters(pull: Pull, options: JumpOptions) -> dict[str, Parameter]:
     }
 
 
-def _calendar_parameters(calendar: Calendar) -> dict[str, Parameter]:
+def _calendar_parameters(calendar: Seasonality) -> dict[str, Parameter]:
     figures = {"long_run_mean": calendar.mean}
     figures |= dict(zip(("annual_sine", "annual_cosine"), calendar.wave, strict=True))
     if calendar.country:

@@ -9,10 +9,10 @@ import pandas as pd
 from caudal.arrays import Floats
 from caudal.estimation import engine
 from caudal.estimation.specification import Specification, Variance
+from caudal.models.common.engine_fit import engine_parameters
+from caudal.models.common.parameters import Parameter
 from caudal.models.jump_diffusion.calibration_rows import (
-    Findings,
-    Parameter,
-    engine_parameters,
+    JumpCalibration,
     weekday_parameters,
 )
 from caudal.models.jump_diffusion.distributions import fit_jumps, rank_residuals
@@ -27,7 +27,11 @@ from caudal.models.results import Estimate
 _YEAR = 365
 
 
-def calibrate(prices: Prices, options: JumpOptions) -> Findings:
+def calibrate(prices: Prices, options: JumpOptions) -> JumpCalibration:
+    """Aguiar's decomposition: log price = trend + seasonal + weekday + K, where
+
+    dK = alpha (mu - K) dt + J dq + sigma[t] dW,    with a GARCH(1,1) variance.
+    """
     scaled, days = prices.scaled, prices.real.index
     time = np.arange(1.0, len(days) + 1)
     polynomial = np.polynomial.Polynomial.fit(time, scaled, 2)
@@ -59,7 +63,7 @@ def calibrate(prices: Prices, options: JumpOptions) -> Findings:
     parameters |= {f"a{n}": figure for n, figure in enumerate([*first_pass, *second_pass], 1)}
     parameters |= weekday_parameters(weekdays) | engine_parameters(garch)
     parameters["long_run_mean"] = Parameter(intercept / share)
-    return Findings(
+    return JumpCalibration(
         parameters,
         Speed.bounded(share, reversion.error(1, 0)),
         fit_jumps(spikes.to_numpy(), len(days)),
@@ -136,6 +140,7 @@ _PUBLISHED = (
 
 
 def preset(series_id: str) -> Preset:
+    """The paper's window and settings."""
     options = {"method": "paper", "spike_threshold": 2.0, "level_decay": 0.975}
     published = _PUBLISHED if series_id == "co.price" else ()
     return Preset(options, date(1997, 1, 1), date(2013, 2, 6), published)

@@ -12,14 +12,17 @@ from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
 
-_OLDEST_INDEX = timedelta(days=185)
-_SHORTEST_DEFLATED_WINDOW = timedelta(days=1095)
+_OLDEST_INDEX = timedelta(days=185)  # An index older than half a year has been discontinued.
+_SHORTEST_DEFLATED_WINDOW = timedelta(days=1095)  # Three turns of the yearly wave.
 _SEASONS = (7, 365)
 
 
 @dataclass(frozen=True)
 class Prices:
-    """`real` is in the money of `base_month`, which is None where prices stay nominal."""
+    """The sample, deflated, with the transform on which its parts add up.
+
+    `real` is in the money of `base_month`, which is None where prices stay nominal.
+    """
 
     sample: Sample
     real: pd.Series
@@ -34,6 +37,7 @@ class Prices:
 
 
 def read_prices(context: Context, options: JumpOptions, minimum: int) -> Prices:
+    """The window's prices, deflated if the market's price index covers it."""
     start = window_start(context.origin, context.start, options.window_days)
     sample = daily_sample(context.target, start, minimum)
     index, note = _covering_index(context, options, sample.first_day)
@@ -49,7 +53,10 @@ def read_prices(context: Context, options: JumpOptions, minimum: int) -> Prices:
 
 
 def deflate(nominal: pd.Series, index: pd.Series, base_month: pd.Timestamp) -> pd.Series:
-    """In the money of `base_month`. Months not yet published take the newest index."""
+    """Nominal prices times the base month's index over their own month's.
+
+    In the money of `base_month`. Months not yet published take the newest index.
+    """
     return nominal * (index[base_month] / index.reindex(nominal.index, method="ffill"))
 
 

@@ -8,22 +8,24 @@ from scipy import stats
 
 from caudal.arrays import Floats
 
-LARGEST_LEVEL_WEIGHT = 0.98
+LARGEST_LEVEL_WEIGHT = 0.98  # At 1 the level is a random walk, with no long-run mean.
 
-_SPEEDS = (0.001, 0.999)
-_HALVINGS = 7
-_SHORTEST_BLOCK = 16
+_SPEEDS = (0.001, 0.999)  # Outside (0, 1) there is no Ornstein-Uhlenbeck rate.
+_HALVINGS = 7  # Aguiar's seven block lengths.
+_SHORTEST_BLOCK = 16  # The rescaled range of a shorter block is badly biased.
 
 
 @dataclass(frozen=True)
 class Regression:
+    """A least-squares fit with White's covariance."""
+
     coefficients: Floats
     covariance: Floats
     residuals: Floats
 
     @classmethod
     def fit(cls, response: Floats, *columns: Floats) -> "Regression":
-        """Least squares with White's covariance."""
+        """Regress `response` on `columns`. No constant is added."""
         design = np.column_stack(columns)
         inverse = np.linalg.pinv(design)
         coefficients = inverse @ response
@@ -38,7 +40,7 @@ class Regression:
 
 @dataclass(frozen=True)
 class Speed:
-    """`share` of the gap closes each day: the least-squares estimate of mean reversion."""
+    """The speed of mean reversion: the `share` of the gap that closes each day."""
 
     share: float
     std_error: float
@@ -57,7 +59,10 @@ class Speed:
 
 @dataclass(frozen=True)
 class Pull:
-    """The price is drawn at `speed` towards `weight` times its level."""
+    """Reversion towards a moving level:
+
+    y[t] - y[t-1] = speed * (weight * level[t-1] - y[t-1]) + shock[t]
+    """
 
     speed: Speed
     weight: float
@@ -66,10 +71,10 @@ class Pull:
 
     @classmethod
     def fit(cls, values: Floats, level: Floats, caution: float) -> "Pull":
-        """A few years hold few dry spells and make the level seem to revert faster than it does.
+        """Least squares, with `weight` then raised by `caution` standard errors.
 
-        So its weight is raised by `caution` standard errors, but at most doubled: a series that
-        shows no moving level is not given one.
+        A few years hold few dry spells, which makes the level seem to revert faster than it does.
+        The weight is at most doubled, so a series that shows no moving level is not given one.
         """
         changes, before, level_before = np.diff(values), values[:-1], level[:-1]
         free = Regression.fit(changes, -before, level_before)
@@ -91,7 +96,7 @@ class Pull:
 
 @dataclass(frozen=True)
 class Hurst:
-    """The regression of log rescaled range on log block length."""
+    """The Hurst exponent H, from log(R/S) = H log(length) + intercept. Below 0.5 it reverts."""
 
     exponent: float
     std_error: float

@@ -7,12 +7,17 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from caudal.arrays import Floats
-from caudal.models.common.calendar import is_holiday
+from caudal.models.common.calendar import (
+    DAYS_A_YEAR,
+    effective_weekdays,
+    harmonics,
+    weekday_dummies,
+)
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-YEAR = 365.25
+YEAR = DAYS_A_YEAR
 
-_FEWEST_DAYS_FOR_A_YEARLY_WAVE = 730
+_FEWEST_DAYS_FOR_A_YEARLY_WAVE = 730  # In one year, a wave and a wandering level look alike.
 
 
 def moving_level(values: Floats, decay: float) -> Floats:
@@ -21,7 +26,7 @@ def moving_level(values: Floats, decay: float) -> Floats:
 
 
 @dataclass(frozen=True)
-class Calendar:
+class Seasonality:
     """A mean, weekday effects that sum to zero, a holiday effect and a yearly wave."""
 
     mean: float
@@ -31,10 +36,13 @@ class Calendar:
     country: str | None = None
 
     @classmethod
-    def fit(cls, scaled: pd.Series, country: str | None) -> "Calendar":
-        """Short effects come from daily changes, which a wandering level barely disturbs."""
+    def fit(cls, scaled: pd.Series, country: str | None) -> "Seasonality":
+        """Least squares. Weekday and holiday effects are fitted to the daily changes.
+
+        A wandering level barely disturbs those.
+        """
         days, values = scaled.index, scaled.to_numpy()
-        dummies = np.column_stack([np.eye(7)[days.day_of_week], _days_off(days, country)])
+        dummies = np.column_stack([weekday_dummies(days), _days_off(days, country)])
         effects = np.linalg.lstsq(np.diff(dummies, axis=0), np.diff(values))[0]
         effects[:7] -= effects[:7].mean()
         rest = values - dummies @ effects
@@ -45,6 +53,7 @@ class Calendar:
         return cls(mean, tuple(effects[:7]), effects[7], (sine, cosine), country)
 
     def parts(self, days: pd.DatetimeIndex) -> dict[str, Floats]:
+        """The annual, weekly and holiday effects on these days."""
         return {
             "annual": _waves(days) @ self.wave,
             "weekly": np.array(self.weekdays)[days.day_of_week],
@@ -52,14 +61,18 @@ class Calendar:
         }
 
     def at(self, days: pd.DatetimeIndex) -> Floats:
+        """The mean plus every effect."""
         return sum(self.parts(days).values(), np.full(len(days), self.mean))
 
 
 def _days_off(days: pd.DatetimeIndex, country: str | None) -> Floats:
     """A holiday on a Sunday changes nothing."""
-    return (is_holiday(days, country) & (days.day_of_week != 6)).astype(float)
+    return (effective_weekdays(days, country) != days.day_of_week).astype(float)
 
 
 def _waves(days: pd.DatetimeIndex) -> Floats:
-    angle = 2 * np.pi * days.to_numpy().astype("datetime64[D]").astype(float) / YEAR
-    return np.column_stack([np.sin(angle), np.cos(angle)])
+    years = days.to_numpy().astype("datetime64[D]").astype(float) / DAYS_A_YEAR
+    return np.column_stack(list(harmonics(years, 1).values()))
+
+
+Calendar = Seasonality

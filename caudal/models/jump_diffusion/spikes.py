@@ -7,8 +7,8 @@ import pandas as pd
 
 from caudal.arrays import Flags, Floats
 
-_MOST_PASSES = 100
-_LARGEST_SHARE = 0.15
+_MOST_PASSES = 100  # A guard against cycling.
+_LARGEST_SHARE = 0.15  # More than a day a week is no longer a jump.
 
 
 def replace_spikes(deviation: pd.Series, threshold: float) -> tuple[Flags, pd.Series]:
@@ -30,14 +30,14 @@ def replace_spikes(deviation: pd.Series, threshold: float) -> tuple[Flags, pd.Se
 
 
 @dataclass(frozen=True)
-class Band:
-    """A shock farther than `reach` from `centre` is a jump."""
+class JumpFilter:
+    """Tells jumps from diffusion: a shock farther than `reach` from `centre` is a jump."""
 
     centre: float = 0.0
     reach: float = np.inf
 
     @classmethod
-    def fit(cls, shocks: Floats, threshold: float) -> "Band":
+    def fit(cls, shocks: Floats, threshold: float) -> "JumpFilter":
         """Narrow the band to `threshold` deviations of the shocks inside it, until none leaves.
 
         Where most days are flat the band would close on nothing, so it stops before jumps
@@ -56,4 +56,8 @@ class Band:
         return band
 
     def flags(self, shocks: Floats) -> Flags:
+        """Which shocks are jumps."""
         return np.abs(shocks - self.centre) > self.reach
+
+
+Band = JumpFilter

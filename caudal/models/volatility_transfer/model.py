@@ -1,3 +1,5 @@
+"""`volatility-transfer`: how one series' volatility reaches another's, after Galeano (2015)."""
+
 from dataclasses import replace
 
 import pandas as pd
@@ -8,19 +10,25 @@ from caudal.estimation.transfer.identification import Identification, identify
 from caudal.estimation.transfer.projection import Projection
 from caudal.markets import Market
 from caudal.models.common.engine_fit import add_rows
+from caudal.models.common.parameters import parameter_rows
 from caudal.models.context import Context, Job
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets
-from caudal.models.volatility_transfer import rows, series
-from caudal.models.volatility_transfer.forecasting import Forecaster
+from caudal.models.volatility_transfer import alignment, transfer_rows
+from caudal.models.volatility_transfer.extensions import Extensions
+from caudal.models.volatility_transfer.forecaster import VolatilityForecaster
 from caudal.models.volatility_transfer.options import TransferOptions
 from caudal.models.volatility_transfer.paper import PAPER
-from caudal.models.volatility_transfer.questions import OpenQuestions
-from caudal.models.volatility_transfer.stability import stability_tables
+from caudal.models.volatility_transfer.stability_rows import stability_tables
 
 
 class VolatilityTransfer(Model[TransferOptions]):
+    """A transfer function between two GARCH log variances (Galeano, 2015):
+
+    log h_out[t] = c + v(B) log h_in[t] + ARMA noise,    v(B) = B^delay (w0 + w1 B + ...) tail(B)
+    """
+
     name = "volatility-transfer"
     options_type = TransferOptions
 
@@ -34,7 +42,7 @@ class VolatilityTransfer(Model[TransferOptions]):
         source = options.input_id(market)
         if options.mode == "levels" or source in (series_id, "inflow"):
             return ()
-        return Job(series.VARIANCE_MODEL, source), Job(series.VARIANCE_MODEL, series_id)
+        return Job(alignment.VARIANCE_MODEL, source), Job(alignment.VARIANCE_MODEL, series_id)
 
     def extra_series(self, options: TransferOptions) -> tuple[str, ...]:
         return (options.input,)
@@ -42,7 +50,7 @@ class VolatilityTransfer(Model[TransferOptions]):
     def fit(self, context: Context, options: TransferOptions) -> Estimate:
         source = _input_id(context, options)
         volatility = options.mode == "volatility"
-        aligned = (series.log_variances if volatility else series.levels)(context, source)
+        aligned = (alignment.log_variances if volatility else alignment.levels)(context, source)
         found = identify(
             aligned.frame["input"],
             aligned.frame["output"],
@@ -56,7 +64,7 @@ class VolatilityTransfer(Model[TransferOptions]):
 
         def describe(fit: TransferFit) -> Fit:
             shape = fit.shape.family if fit.shape.terms else "no transfer"
-            described = rows.describe(fit, f"{shape} from {source}", days, context.detail)
+            described = transfer_rows.describe(fit, f"{shape} from {source}", days, context.detail)
             described.transform = "log variance" if volatility else "identity"
             if fit.n_obs != chosen.n_obs:  # Criteria compare only on the same rows.
                 return replace(described, log_likelihood=None, aic=None, bic=None)
@@ -64,32 +72,38 @@ class VolatilityTransfer(Model[TransferOptions]):
 
         selected = describe(chosen)
         selected.selected = True
-        notes = [rows.verdict(found, chosen, options.level), selected.message, aligned.note]
+        notes = [
+            transfer_rows.conclusion(found, chosen, options.level),
+            selected.message,
+            aligned.note,
+        ]
         selected.message = "; ".join(filter(None, notes))
-        add_rows(selected, "diagnostics", rows.transfer_test(found, options.level))
+        add_rows(selected, "diagnostics", transfer_rows.transfer_test(found, options.level))
         fits = [selected]
         if context.detail:
             _add_detail(selected, chosen, found, aligned.frame, context, options)
             fits += [describe(fit) for fit in found.fits.values() if fit is not chosen]
         if not volatility:
             return Estimate(fits)
-        output = series.variance_state(context, context.series_id).fitted
+        output = alignment.variance_state(context, context.series_id).fitted
         projection = Projection(chosen, found.whitening)
-        state = Forecaster.calibrated(projection, output.standardized.loc[days], context.horizon)
-        add_rows(selected, "parameters", rows.estimate_rows(state.estimates))
+        state = VolatilityForecaster.calibrated(
+            projection, output.standardized.loc[days], context.horizon
+        )
+        add_rows(selected, "parameters", parameter_rows(state.estimates))
         if context.detail and options.questions:
-            lag = rows.delay(chosen) if chosen.shape.terms else found.test.strongest_lag
-            fits += OpenQuestions(context, options, output, aligned.frame["input"], lag).answers()
+            lag = transfer_rows.delay(chosen) if chosen.shape.terms else found.test.strongest_lag
+            fits += Extensions(context, options, output, aligned.frame["input"], lag).fits()
         return Estimate(fits, state)
 
     def forecast(
-        self, state: Forecaster | None, context: Context, options: TransferOptions
+        self, state: VolatilityForecaster | None, context: Context, options: TransferOptions
     ) -> Forecast:
         if state is None:
             return Forecast()
-        source, target = series.known_log_variances(context, options.input_id(context.market))
+        source, target = alignment.known_log_variances(context, options.input_id(context.market))
         volatility = daily_targets(context.origin, context.horizon).assign(
-            transform=str(series.variance_state(context, context.series_id).transform),
+            transform=str(alignment.variance_state(context, context.series_id).transform),
             volatility=state.volatility(source, target, context.horizon),
         )
         return Forecast(volatility=volatility)
@@ -120,12 +134,12 @@ def _add_detail(
     free = found.fits["free"]
     watched, lag = free, found.test.strongest_lag
     if chosen.shape.terms:
-        watched, lag = chosen, rows.peak_lag(chosen)
+        watched, lag = chosen, transfer_rows.peak_lag(chosen)
     else:
         selected.tables["impulse_responses"] = free.impulse_response(free.shape.terms)
-    tests = rows.series_tests(frame["input"].to_numpy(), frame["output"].to_numpy())
-    add_rows(selected, "diagnostics", *tests, rows.classical_ratios(free))
-    add_rows(selected, "curves", *rows.identification_curves(found, options.level))
-    selected.tables |= rows.history(chosen, frame.index)
+    tests = transfer_rows.series_tests(frame["input"].to_numpy(), frame["output"].to_numpy())
+    add_rows(selected, "diagnostics", *tests, transfer_rows.classical_ratios(free))
+    add_rows(selected, "curves", *transfer_rows.identification_curves(found, options.level))
+    selected.tables |= transfer_rows.history(chosen, frame.index)
     for table, added in stability_tables(watched, lag, frame.index, context, options).items():
         add_rows(selected, table, added)

@@ -1,3 +1,5 @@
+"""The settings of `volatility-transfer`."""
+
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -9,6 +11,8 @@ _Order = Annotated[int, Field(ge=0, le=7)]
 
 
 class TransferOptions(Options):
+    """The input, and how the transfer from it is identified."""
+
     input: str = Field("inflow", min_length=1)
     """A series' id, or a role in the output's market."""
     mode: Literal["volatility", "levels"] = "volatility"
@@ -27,4 +31,5 @@ class TransferOptions(Options):
     seed: int = Field(0, ge=0)
 
     def input_id(self, market: Market) -> str:
+        """The input's series id."""
         return market.roles.get(self.input, self.input)

@@ -14,7 +14,7 @@ from caudal.estimation.specification import Mean, Specification, Variance
 from caudal.models.common.engine_fit import arma_terms
 from caudal.models.wavelet.options import WaveletOptions
 
-Grid = dict[tuple[int, int], float]
+AicGrid = dict[tuple[int, int], float]
 
 # The highest orders that the paper tries. A0 is the series itself.
 _ARMA_ORDERS = {"A0": 9, "A1": 8, "A2": 4, "A3": 4, "D1": 7, "D2": 5, "D3": 4}
@@ -24,11 +24,14 @@ _GATE_TESTS = ("ljung_box", "arch_lm")
 
 @dataclass(frozen=True)
 class BandModel:
-    """`grid` holds the AIC by (AR, MA) order, or with GARCH errors by (GARCH, ARCH) order."""
+    """One band's ARMA or ARMA-GARCH fit.
+
+    `grid` holds the AIC by (AR, MA) order, or with GARCH errors by (GARCH, ARCH) order.
+    """
 
     band: str
     fitted: engine.Fitted
-    grid: Grid
+    grid: AicGrid
 
     @property
     def has_garch(self) -> bool:
@@ -40,12 +43,13 @@ class BandModel:
 
     @cached_property
     def gate_tests(self) -> pd.DataFrame:
+        """Ljung and Box's test and Engle's, on the standardised residuals."""
         rows = battery.residual_tests(self.fitted.standardized, self.name, arma_terms(self.fitted))
         return rows[rows["test"].isin(_GATE_TESTS)]
 
     @property
     def passes_gate(self) -> bool:
-        """A test that cannot run is not a failure."""
+        """Whether neither test rejects. One that cannot run is not a failure."""
         return bool(self.gate_tests["passed"].all())
 
     def predictions(self, values: Floats) -> Floats:
@@ -62,7 +66,10 @@ def absorbed(fitted: engine.Fitted, values: Floats) -> engine.Fitted:
 
 
 def fit_arma(band: str, values: Floats, options: WaveletOptions) -> BandModel:
-    """An approximation is differenced once. Only the paper gives it a drift."""
+    """The band's ARMA fit with the lowest AIC.
+
+    An approximation is differenced once. Only the paper gives it a drift.
+    """
     mean = Mean.arima(0, int(band.startswith("A")), 0, constant=options.method == "paper")
     top = min(_ARMA_ORDERS[band], options.max_order)
     search = engine.search_arma(
@@ -72,7 +79,10 @@ def fit_arma(band: str, values: Floats, options: WaveletOptions) -> BandModel:
 
 
 def add_garch(arma: BandModel, options: WaveletOptions) -> BandModel:
-    """GARCH orders are chosen on the mean's residuals. Both equations are then fitted jointly."""
+    """The same mean with the GARCH variance of lowest AIC.
+
+    GARCH orders are chosen on the mean's residuals. Both equations are then fitted jointly.
+    """
     residuals = arma.fitted.residuals.to_numpy()
     orders = range(1, min(_GARCH_ORDERS[arma.band], options.max_garch_order) + 1)
     fits = {

@@ -12,6 +12,7 @@ from caudal.errors import UnsuitableDataError
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
 from caudal.models.common.multiresolution import (
+    ROUNDING,
     Bands,
     band_names,
     causal_components,
@@ -23,14 +24,15 @@ from caudal.models.wavelet.options import LEVELS, WaveletOptions
 
 ARIMA, ARIMA_GARCH, WAVELET_ARIMA = "ARIMA", "ARIMA-GARCH", "wavelet-ARIMA"
 
-_LARGEST_HELD_OUT_SHARE = 0.25
-# A band that moves this little beside the series' largest value is rounding error.
-_ROUNDING = 1e-10
+_LARGEST_HELD_OUT_SHARE = 0.25  # A short sample is needed for fitting.
 
 
 @dataclass(frozen=True)
 class Contender:
-    """`models` are those of the bands that it keeps. `predictions` are on the model's scale."""
+    """A level or a rival model, with its one-day predictions and their scores.
+
+    `models` are those of the bands that it keeps. `predictions` are on the model's scale.
+    """
 
     name: str
     level: int
@@ -42,8 +44,11 @@ class Contender:
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """The last `scored_days` are scored. `models` has every band's model, kept or not."""
+class LevelComparison:
+    """Every contender, and the one that was chosen.
+
+    The last `scored_days` are scored. `models` has every band's model, kept or not.
+    """
 
     contenders: list[Contender]
     chosen: Contender
@@ -53,21 +58,27 @@ class Comparison:
 
 
 def level_name(level: int) -> str:
+    """A level's name in `fits`. Level 0 is the series itself."""
     return f"level {level}" if level else ARIMA
 
 
 def observed_name(level: int) -> str:
+    """The name of the variant that predicts only the approximation."""
     return f"level {level}, details as observed"
 
 
 def variant(name: str, gated: bool) -> str:
+    """A contender's name in `fits`."""
     return f"{name}, gated" if gated else name
 
 
 def compare(
     scaled: Floats, transform: Transform, options: WaveletOptions, *, rivals: bool
-) -> Comparison:
-    """Without `rivals`, only what the choice of level needs is fitted."""
+) -> LevelComparison:
+    """Fit each band, add up each level's predictions, score them and choose a level.
+
+    Without `rivals`, only what the choice of level needs is fitted.
+    """
     causal = options.method == "causal"
     held_out = causal * min(options.held_out_days, int(_LARGEST_HELD_OUT_SHARE * len(scaled)))
     scored = held_out or len(scaled) - 1
@@ -123,7 +134,7 @@ def compare(
     used = [m for _, models in plans.values() for m in models]
     every = {m.name: m for m in [*(model(m.band, False) for m in used), *used]}
     ordered = [every[name] for name in sorted(every)]
-    return Comparison(contenders, chosen, ordered, model("A0", False).fitted, scored)
+    return LevelComparison(contenders, chosen, ordered, model("A0", False).fitted, scored)
 
 
 def most_wins(scores: list[dict[str, float]]) -> int:
@@ -138,6 +149,6 @@ def _bands(scaled: Floats, options: WaveletOptions) -> Bands:
     bands: Bands = {}
     for level in (0, *LEVELS):
         bands |= split(scaled, options.wavelet, level)
-    if np.ptp(np.diff(scaled)) <= _ROUNDING * np.abs(scaled).max():
+    if np.ptp(np.diff(scaled)) <= ROUNDING * np.abs(scaled).max():
         raise UnsuitableDataError("the series is a straight line, so it has no details to model")
     return bands

@@ -18,18 +18,19 @@ from caudal.models.context import Context
 from caudal.models.results import Forecast
 from caudal.models.targets import daily_targets, summarise_paths
 from caudal.models.wavelet.bands import absorbed
-from caudal.models.wavelet.comparison import Comparison
+from caudal.models.wavelet.comparison import LevelComparison
 from caudal.models.wavelet.options import WaveletOptions
 
 _ERRORS = Specification(Mean(constant=False), Variance(1, 1, max_persistence=0.99), "t")
 
 
 @dataclass(frozen=True)
-class Forecaster:
-    """Every band is a filter of one series, so one surprise moves them all.
+class WaveletForecaster:
+    """The sum of the bands' forecasts, spread by simulated one-day errors.
 
-    `errors` is a GARCH fit to that surprise, and `arima`, a fit to the series itself, says how long
-    it lasts. The smooth bands' own responses understate that, and give intervals too narrow.
+    Every band is a filter of one series, so one surprise moves them all. `errors` is a GARCH fit to
+    that surprise, and `arima`, a fit to the series itself, says how long it lasts. The smooth
+    bands' own responses understate that, and give intervals too narrow.
     """
 
     level: int
@@ -41,8 +42,8 @@ class Forecaster:
 
     @classmethod
     def fit(
-        cls, comparison: Comparison, scaled: pd.Series, transform: Transform, wavelet: str
-    ) -> "Forecaster":
+        cls, comparison: LevelComparison, scaled: pd.Series, transform: Transform, wavelet: str
+    ) -> "WaveletForecaster":
         """Keeps the chosen orders, and estimates again with the held-out days included."""
         values, chosen = scaled.to_numpy(), comparison.chosen
         parts = causal_components(values, wavelet, chosen.level)
@@ -53,6 +54,7 @@ class Forecaster:
         return cls(chosen.level, bands, garch, arima, transform, scaled.index[0].date())
 
     def forecast(self, context: Context, options: WaveletOptions) -> Forecast:
+        """Absorb the days since the fit, and simulate from the origin."""
         sample = daily_sample(context.target, self.first_day, 0)
         if sample.first_day > self.first_day:
             raise UnsuitableDataError(f"{sample.note}, so the fit cannot be continued")

@@ -7,15 +7,16 @@ import pandas as pd
 from caudal.diagnostics import battery
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
-from caudal.models.common.engine_fit import parameter_rows
+from caudal.models.common.engine_fit import engine_parameters
 from caudal.models.common.multiresolution import causal_components, components, filter_length
+from caudal.models.common.parameters import parameter_rows
 from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Preset
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.wavelet import paper
-from caudal.models.wavelet.comparison import ARIMA, Comparison, Contender, compare, variant
-from caudal.models.wavelet.forecaster import Forecaster
+from caudal.models.wavelet.comparison import ARIMA, Contender, LevelComparison, compare, variant
+from caudal.models.wavelet.forecaster import WaveletForecaster
 from caudal.models.wavelet.options import WaveletOptions
 
 # Enough that the paper's third level, with an eighth of the days, can carry an ARMA-GARCH.
@@ -23,6 +24,11 @@ _FEWEST_DAYS = {"causal": 120, "paper": 240}
 
 
 class Wavelet(Model[WaveletOptions]):
+    """ARIMA and ARMA-GARCH on wavelet components (Arbeláez and Trespalacios, 2018):
+
+    y = A[J] + D[J] + ... + D[1],    with ARIMA for A[J] and ARMA-GARCH for each D[j]
+    """
+
     name = "wavelet"
     options_type = WaveletOptions
 
@@ -41,7 +47,7 @@ class Wavelet(Model[WaveletOptions]):
         chosen, state = comparison.chosen, None
         equations = {model.band: model.fitted for model in chosen.models}
         if options.method == "causal":
-            state = Forecaster.fit(comparison, scaled, transform, options.wavelet)
+            state = WaveletForecaster.fit(comparison, scaled, transform, options.wavelet)
             equations = state.bands | {"error": state.errors}
 
         subject = "held out" if state else "in sample"
@@ -50,7 +56,10 @@ class Wavelet(Model[WaveletOptions]):
         notes = [_verdict(comparison, subject), selected.message, sample.note]
         selected.message = "; ".join(filter(None, notes))
         selected.tables["parameters"] = pd.concat(
-            [parameter_rows(fitted, f"{name}_") for name, fitted in equations.items()],
+            [
+                parameter_rows(engine_parameters(fitted, f"{name}_"))
+                for name, fitted in equations.items()
+            ],
             ignore_index=True,
         )
         if not context.detail:
@@ -64,7 +73,7 @@ class Wavelet(Model[WaveletOptions]):
         return Estimate([selected, *others], state)
 
     def forecast(
-        self, state: Forecaster | None, context: Context, options: WaveletOptions
+        self, state: WaveletForecaster | None, context: Context, options: WaveletOptions
     ) -> Forecast:
         return state.forecast(context, options) if state else Forecast()
 
@@ -93,7 +102,7 @@ def _describe(
     )
 
 
-def _verdict(comparison: Comparison, subject: str) -> str:
+def _verdict(comparison: LevelComparison, subject: str) -> str:
     rmse = comparison.chosen.scores["rmse"]
     text = f"one-day RMSE {rmse:.4g} on {comparison.scored_days} days {subject}"
     arima = next((c for c in comparison.contenders if c.name == ARIMA), None)
@@ -106,7 +115,11 @@ def _verdict(comparison: Comparison, subject: str) -> str:
 
 
 def _add_evidence(
-    fit: Fit, comparison: Comparison, scaled: pd.Series, state: Forecaster | None, wavelet: str
+    fit: Fit,
+    comparison: LevelComparison,
+    scaled: pd.Series,
+    state: WaveletForecaster | None,
+    wavelet: str,
 ) -> None:
     values, chosen, tables = scaled.to_numpy(), comparison.chosen, fit.tables
     parts = (causal_components if state else components)(values, wavelet, chosen.level)

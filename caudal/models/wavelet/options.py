@@ -12,6 +12,8 @@ LEVELS = (1, 2, 3)
 
 
 class WaveletOptions(SimulationOptions):
+    """The transform, the choice of its level, and the orders tried in each band."""
+
     method: Literal["causal", "paper"] = "causal"
     """`paper` has a transform that sees later days: it is scored in sample and cannot forecast."""
     wavelet: WaveletName = "db4"

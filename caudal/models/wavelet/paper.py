@@ -40,6 +40,7 @@ _TABLES = {
 
 
 def preset(series_id: str) -> Preset:
+    """The paper's window, grids and gate."""
     options = {"method": "paper", "transform": "identity", "gate": True, "max_garch_order": 7}
     rows = [
         _row(variant(name, gated), figures)

@@ -20,8 +20,11 @@ def with_climate(days: pd.DataFrame, index: SeriesData | None) -> pd.DataFrame:
     )
 
 
-def regime_rows(days: pd.DataFrame, ends: Integers) -> pd.DataFrame:
-    """`days` has `value`, `scaled`, `detail`, `oni` and `episode`."""
+def describe_regimes(days: pd.DataFrame, ends: Integers) -> pd.DataFrame:
+    """Rows of `regimes`, which end at `ends`.
+
+    `days` has `value`, `scaled`, `detail`, `oni` and `episode`.
+    """
     numbers = np.repeat(np.arange(1, len(ends) + 1), np.diff(ends, prepend=0))
     frame = days.assign(day=days.index, step=days["scaled"].diff(), regime=numbers)
     groups = frame.groupby("regime")
@@ -42,7 +45,8 @@ def regime_rows(days: pd.DataFrame, ends: Integers) -> pd.DataFrame:
     ).reset_index()
 
 
-def change_rows(days: pd.DataFrame, regimes: pd.DataFrame) -> pd.DataFrame:
+def describe_changes(days: pd.DataFrame, regimes: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `change_points`: the last day of each regime but the last."""
     volatility = regimes["detail_volatility"]
     before, after = volatility.to_numpy()[:-1], volatility.to_numpy()[1:]
     rows = days.loc[regimes["last_day"].iloc[:-1], ["value", "oni", "episode"]]
@@ -50,9 +54,10 @@ def change_rows(days: pd.DataFrame, regimes: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(direction=np.where(after > before, "up", "down"))
 
 
-def alert_rows(
+def new_regime_alerts(
     series_id: str, regimes: pd.DataFrame, changes: pd.DataFrame, new: Sequence[int], scale: str
 ) -> pd.DataFrame:
+    """An alert for each change whose position is in `new`."""
     rows = []
     for position in new:
         before, after = regimes.iloc[position], regimes.iloc[position + 1]

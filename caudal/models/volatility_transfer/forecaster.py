@@ -12,11 +12,15 @@ from scipy import optimize
 
 from caudal.arrays import Floats
 from caudal.estimation.transfer.projection import Projection
+from caudal.models.common.parameters import Parameter
 
 
 @dataclass(frozen=True)
 class ShockScale:
-    """E[z^2] = exp(intercept + slope * surprise), within the range of surprises that was seen."""
+    """How the variance of the output's standardised shock z follows the input's surprise.
+
+    E[z^2] = exp(intercept + slope * surprise), within the range of surprises that was seen.
+    """
 
     intercept: float
     slope: float
@@ -42,8 +46,11 @@ class ShockScale:
 
 
 @dataclass(frozen=True)
-class Forecaster:
-    """`smearing` is kept for the fit's horizon, because it would be most of a forecast's work."""
+class VolatilityForecaster:
+    """Forecasts the output's volatility through a fitted transfer.
+
+    `smearing` is kept for the fit's horizon, because it would be most of a forecast's work.
+    """
 
     projection: Projection
     smearing: Floats
@@ -52,7 +59,7 @@ class Forecaster:
     @classmethod
     def calibrated(
         cls, projection: Projection, standardized: pd.Series, horizon: int
-    ) -> "Forecaster":
+    ) -> "VolatilityForecaster":
         """`standardized` has the output's shocks over their volatility, on the fit's days."""
         pair, scale = projection.fit.pair, None
         if projection.fit.shape.delay:
@@ -61,16 +68,19 @@ class Forecaster:
         return cls(projection, projection.log_smearing(horizon), scale)
 
     @property
-    def estimates(self) -> dict[str, tuple[float, float]]:
+    def estimates(self) -> dict[str, Parameter]:
         if self.scale is None:
             return {}
         return {
-            "shock_intercept": (self.scale.intercept, np.nan),
-            "shock_slope": (self.scale.slope, self.scale.std_error),
+            "shock_intercept": Parameter(self.scale.intercept),
+            "shock_slope": Parameter(self.scale.slope, self.scale.std_error),
         }
 
     def volatility(self, source: Floats, target: Floats, horizon: int) -> Floats:
-        """`target` ends with the log variance of the first day to forecast."""
+        """The shock's standard deviation on each of `horizon` days.
+
+        `target` ends with the log variance of the first day to forecast.
+        """
         known, steps = len(target), horizon - 1
         smearing = self.smearing
         if len(smearing) < steps:

@@ -16,14 +16,18 @@ from caudal.models.sarfima_garch import State
 VARIANCE_MODEL = "sarfima-garch"
 
 
-class Aligned(NamedTuple):
-    """`frame` has `input` and `output` for consecutive days. `note` goes in the fit."""
+class AlignedSeries(NamedTuple):
+    """The two series on the days that they share.
+
+    `frame` has `input` and `output` for consecutive days. `note` goes in the fit.
+    """
 
     frame: pd.DataFrame
     note: str
 
 
-def levels(context: Context, input_id: str) -> Aligned:
+def levels(context: Context, input_id: str) -> AlignedSeries:
+    """The input and the output as they are stored."""
     samples = [
         daily_sample(_known(context, series_id), context.start, minimum=2)
         for series_id in (input_id, context.series_id)
@@ -31,7 +35,8 @@ def levels(context: Context, input_id: str) -> Aligned:
     return _aligned(context, [sample.values for sample in samples], [s.note for s in samples])
 
 
-def log_variances(context: Context, input_id: str) -> Aligned:
+def log_variances(context: Context, input_id: str) -> AlignedSeries:
+    """The logs of their conditional variances, from the `sarfima-garch` fits."""
     both = (input_id, context.series_id)
     fits = [_upstream(context, series_id).estimate.selected for series_id in both]
     notes = [
@@ -61,6 +66,7 @@ def known_log_variances(context: Context, input_id: str) -> tuple[Floats, Floats
 
 
 def variance_state(context: Context, series_id: str) -> State:
+    """The series' `sarfima-garch` fit."""
     return _upstream(context, series_id).estimate.state
 
 
@@ -84,9 +90,9 @@ def _known(context: Context, series_id: str) -> SeriesData:
     return data
 
 
-def _aligned(context: Context, both: list[pd.Series], notes: list[str]) -> Aligned:
+def _aligned(context: Context, both: list[pd.Series], notes: list[str]) -> AlignedSeries:
     frame = pd.concat(both, axis=1, keys=["input", "output"], join="inner")
     frame = frame.loc[pd.Timestamp(context.start) if context.start else None :]
     if len(frame) and frame.index[-1].date() < context.origin:
         notes = [*notes, f"the input ends on {frame.index[-1]:%Y-%m-%d}"]
-    return Aligned(frame, "; ".join(filter(None, notes)))
+    return AlignedSeries(frame, "; ".join(filter(None, notes)))

@@ -1,4 +1,4 @@
-"""The three questions that Galeano leaves open. Each is one more fit, never the selected one.
+"""The three extensions that Galeano proposes. Each is one more fit, never the selected one.
 
 They model other quantities than the transfer does, so they carry no AIC or BIC to compare.
 """
@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from caudal.arrays import Floats
 from caudal.diagnostics.battery import diagnostic_rows
 from caudal.diagnostics.verdict import Verdict
 from caudal.errors import CaudalError, UnsuitableDataError
@@ -20,21 +19,25 @@ from caudal.estimation.specification import Mean, Specification
 from caudal.estimation.transfer.identification import identify
 from caudal.estimation.transform import Transform
 from caudal.models.common import engine_fit
-from caudal.models.common.calendar import is_holiday
+from caudal.models.common.calendar import SUNDAY, annual_harmonics, is_holiday, weekday_dummies
+from caudal.models.common.parameters import Parameter, parameter_rows
 from caudal.models.context import Context
 from caudal.models.results import Fit
-from caudal.models.volatility_transfer import rows
+from caudal.models.volatility_transfer import transfer_rows
+from caudal.models.volatility_transfer.alignment import levels
 from caudal.models.volatility_transfer.options import TransferOptions
-from caudal.models.volatility_transfer.series import levels
 
-_HARMONICS = 3
-_FEWEST_DAYS = 365
-_NEWEY_WEST_LAGS = 14
+_HARMONICS = 3  # Colombia has two rainy seasons, of unequal size.
+_FEWEST_DAYS = 365  # One turn of the yearly cycle.
+_NEWEY_WEST_LAGS = 14  # Two turns of the weekly one.
 
 
 @dataclass(frozen=True)
-class OpenQuestions:
-    """`output` is the output's volatility model, and `lag` the delay or else the strongest lag."""
+class Extensions:
+    """The input in the variance equation, a transfer in levels, and demand's weekly cycle.
+
+    `output` is the output's volatility model, and `lag` the delay or else the strongest lag.
+    """
 
     context: Context
     options: TransferOptions
@@ -42,17 +45,18 @@ class OpenQuestions:
     input_log_variance: pd.Series
     lag: int
 
-    def answers(self) -> list[Fit]:
+    def fits(self) -> list[Fit]:
+        """One Fit for each extension. One that cannot be fitted says why."""
         # The level is the paper's proposal. It moves too slowly to show a brief effect.
         level, change = self.input_log_variance, self.input_log_variance.diff().iloc[1:]
-        questions = {
+        extensions = {
             "input in the variance equation": lambda: self._variance_equation(level),
             "input's change in the variance equation": lambda: self._variance_equation(change),
             "deseasonalised levels": self._deseasonalised_levels,
         }
         if "demand" in self.context.market.roles:
-            questions["demand and the weekly cycle"] = self._weekly_cycle
-        return [_answer(variant, question) for variant, question in questions.items()]
+            extensions["demand and the weekly cycle"] = self._weekly_cycle
+        return [_attempt(variant, fit) for variant, fit in extensions.items()]
 
     def _variance_equation(self, measure: pd.Series) -> Fit:
         """Does this measure of the input, scaling the GARCH intercept, raise the likelihood?"""
@@ -90,18 +94,21 @@ class OpenQuestions:
     def _deseasonalised_levels(self) -> Fit:
         """Does a wetter day than is usual for the season move the output itself?"""
         both = self._transformed(self.options.input_id(self.context.market))
-        calendar = np.column_stack([_annual(both.index), _weekdays(both.index)])
+        annual = annual_harmonics(both.index, _HARMONICS).values()
+        weekdays = weekday_dummies(both.index)[:, :SUNDAY]
         holiday = is_holiday(both.index, self.context.market.holidays)
-        design = np.column_stack([np.ones(len(both)), calendar, holiday])
+        design = np.column_stack([np.ones(len(both)), *annual, weekdays, holiday])
         values = both.to_numpy()
         source, target = (values - design @ np.linalg.lstsq(design, values)[0]).T
         generator = self.context.generator(self.options.seed)
         found = identify(
             source, target, generator, max_lag=self.options.max_lag, families=["rational"]
         )
-        fit = rows.describe(found.best_shape, "", both.index, detail=True)
-        engine_fit.add_rows(fit, "diagnostics", rows.transfer_test(found, self.options.level))
-        finding = rows.verdict(found, found.best_shape, self.options.level)
+        fit = transfer_rows.describe(found.best_shape, "", both.index, detail=True)
+        engine_fit.add_rows(
+            fit, "diagnostics", transfer_rows.transfer_test(found, self.options.level)
+        )
+        finding = transfer_rows.conclusion(found, found.best_shape, self.options.level)
         return replace(fit, message="; ".join(filter(None, [finding, fit.message])))
 
     def _weekly_cycle(self) -> Fit:
@@ -113,7 +120,8 @@ class OpenQuestions:
 
         both = self._transformed(self.context.market.roles["demand"])
         demand, output = np.diff(both.to_numpy(), axis=0).T
-        design = np.column_stack([np.diff(_weekdays(both.index), axis=0), np.ones(len(output))])
+        weekdays = weekday_dummies(both.index)[:, :SUNDAY]
+        design = np.column_stack([np.diff(weekdays, axis=0), np.ones(len(output))])
         extended = np.column_stack([design, demand])
         if np.linalg.matrix_rank(extended) < extended.shape[1]:
             raise UnsuitableDataError("demand repeats exactly every week")
@@ -130,7 +138,9 @@ class OpenQuestions:
             cycles.append(np.append(effects, 0.0))
         results["share_explained"] = float(1 - np.var(cycles[1]) / np.var(cycles[0]))
         tables = {
-            "parameters": rows.estimate_rows({"elasticity": (after.params[-1], after.bse[-1])}),
+            "parameters": parameter_rows(
+                {"elasticity": Parameter(after.params[-1], after.bse[-1])}
+            ),
             "diagnostics": diagnostic_rows("weekly cycle", results),
         }
         return _over(Fit("", n_obs=len(output), tables=tables), both.index)
@@ -144,10 +154,10 @@ class OpenQuestions:
         return both.apply(lambda values: Transform.choose(values).forward(values))
 
 
-def _answer(variant: str, question: Callable[[], Fit]) -> Fit:
+def _attempt(variant: str, extension: Callable[[], Fit]) -> Fit:
     started = time.perf_counter()
     try:
-        fit = question()
+        fit = extension()
     except CaudalError as error:
         return Fit(
             variant, "skipped" if isinstance(error, UnsuitableDataError) else "failed", str(error)
@@ -158,13 +168,3 @@ def _answer(variant: str, question: Callable[[], Fit]) -> Fit:
 
 def _over(fit: Fit, days: pd.DatetimeIndex) -> Fit:
     return replace(fit, sample_start=days[0].date(), sample_end=days[-1].date())
-
-
-def _annual(days: pd.DatetimeIndex) -> Floats:
-    angles = np.outer(2 * np.pi * days.day_of_year / 365.25, np.arange(1, _HARMONICS + 1))
-    return np.hstack([np.sin(angles), np.cos(angles)])
-
-
-def _weekdays(days: pd.DatetimeIndex) -> Floats:
-    """Monday to Saturday, each against Sunday."""
-    return np.eye(7)[days.day_of_week, :6]

@@ -10,15 +10,19 @@ from caudal.diagnostics.verdict import Verdict
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transfer.fitting import TransferFit
 from caudal.estimation.transfer.identification import Identification
+from caudal.models.common.parameters import Parameter, parameter_rows
 from caudal.models.results import Fit
 
-_RESPONSE_LAGS = 31
-_PEAK_SEARCH_LAGS = 240
+_RESPONSE_LAGS = 31  # A month of weights after the delay is stored.
+_PEAK_SEARCH_LAGS = 240  # The longest delay, plus the longest truncated tail.
 _Z = float(special.ndtri(0.975))
 
 
 def describe(fit: TransferFit, variant: str, days: pd.DatetimeIndex, detail: bool) -> Fit:
-    """`days` are those of the aligned series, including the ones that only start the filters."""
+    """A transfer as a Fit.
+
+    `days` are those of the aligned series, including the ones that only start the filters.
+    """
     tables = {"parameters": _parameters(fit)}
     if detail:
         standardized = fit.residuals / np.sqrt(fit.variance)
@@ -44,7 +48,7 @@ def describe(fit: TransferFit, variant: str, days: pd.DatetimeIndex, detail: boo
 
 
 def peak_lag(fit: TransferFit) -> int:
-    """Where a shape's weight is largest; of free weights, the one furthest from zero in errors."""
+    """The lag of the largest weight; of free weights, the lag of the largest t ratio."""
     if fit.shape.family != "free":
         return int(np.argmax(np.abs(fit.weights(_PEAK_SEARCH_LAGS))))
     response = fit.impulse_response(fit.shape.terms)
@@ -52,19 +56,12 @@ def peak_lag(fit: TransferFit) -> int:
 
 
 def delay(fit: TransferFit) -> int:
+    """Days before the input acts. Free weights have no delay, so their peak stands for it."""
     return peak_lag(fit) if fit.shape.family == "free" else fit.shape.delay
 
 
-def estimate_rows(estimates: dict[str, tuple[float, float]]) -> pd.DataFrame:
-    """Rows of `parameters` from each name's estimate and standard error."""
-    rows = pd.DataFrame(estimates.values(), columns=["estimate", "std_error"], dtype=float)
-    ratios = rows["estimate"] / rows["std_error"].where(rows["std_error"] > 0)
-    p_values = 2 * special.ndtr(-ratios.abs())
-    return rows.assign(name=list(estimates), p_value=p_values, on_bound=False, fixed=False)
-
-
-def verdict(found: Identification, fit: TransferFit, level: float) -> str:
-    """The finding in words."""
+def conclusion(found: Identification, fit: TransferFit, level: float) -> str:
+    """Whether a transfer was found, in words for the fit's message."""
     test = found.test
     chance = f"p = {test.p_value:.2g} over lags 0 to {len(test.scores) - 1}"
     if test.p_value > level:
@@ -73,6 +70,7 @@ def verdict(found: Identification, fit: TransferFit, level: float) -> str:
 
 
 def transfer_test(found: Identification, level: float) -> pd.DataFrame:
+    """Rows of `diagnostics` for the test of a transfer at any lag."""
     test = found.test
     results: dict[str, Verdict | float] = {
         "any_lag": Verdict(test.statistic, test.p_value, test.p_value <= level),
@@ -92,6 +90,7 @@ def classical_ratios(free: TransferFit) -> pd.DataFrame:
 
 
 def series_tests(source: Floats, target: Floats) -> list[pd.DataFrame]:
+    """Each series' own tests, and Engle and Granger's test of the two."""
     lags = unit_roots.schwert_lags(len(source))
     try:
         cointegration = unit_roots.engle_granger(target, source, lags)
@@ -105,6 +104,7 @@ def series_tests(source: Floats, target: Floats) -> list[pd.DataFrame]:
 
 
 def identification_curves(found: Identification, level: float) -> list[pd.DataFrame]:
+    """Cross-correlations, the impulse weights that they imply, and each lag's test score."""
     picture, test = found.cross_correlation, found.test
     band, scale = _Z * picture.std_error, picture.weight_per_correlation
     forward = picture.lags >= 0
@@ -117,6 +117,7 @@ def identification_curves(found: Identification, level: float) -> list[pd.DataFr
 
 
 def history(fit: TransferFit, days: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
+    """Rows of `fitted`, and the two series as `components`."""
     pair = fit.pair
     series = {"input": pair.input + pair.input_mean, "output": pair.output + pair.output_mean}
     fitted = {
@@ -130,20 +131,19 @@ def history(fit: TransferFit, days: pd.DatetimeIndex) -> dict[str, pd.DataFrame]
 
 
 def _parameters(fit: TransferFit) -> pd.DataFrame:
-    table = fit.table()
-    estimates = dict(zip(table.index, table[["estimate", "std_error"]].to_numpy(), strict=True))
-    summary: dict[str, tuple[float, float]] = {}
+    summary: dict[str, Parameter | float] = {}
     if fit.shape.terms:
         peak = peak_lag(fit)
         _, weight, error = fit.impulse_response(peak + 1).iloc[-1]
         summary = {
-            "delay": (delay(fit), np.nan),
-            "gain": fit.gain(),
-            "peak_lag": (peak, np.nan),
-            "peak_weight": (weight, error),
+            "delay": delay(fit),
+            "gain": Parameter(*fit.gain()),
+            "peak_lag": peak,
+            "peak_weight": Parameter(weight, error),
         }
-    rows = estimate_rows(summary | estimates)
-    return rows.assign(on_bound=rows["name"].isin(table.index[table["on_bound"]]))
+    return parameter_rows(
+        summary | {row[0]: Parameter(*row[1:]) for row in fit.table().itertuples()}
+    )
 
 
 def _about_zero(curve: str, lags: Floats, values: Floats, band: float) -> pd.DataFrame:

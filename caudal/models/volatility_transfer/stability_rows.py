@@ -11,13 +11,13 @@ from caudal.estimation.transfer.stability import (
     FEWEST_ROWS,
     Effect,
     FilteredRegression,
-    Rows,
+    Selection,
 )
+from caudal.models.common.parameters import Parameter, parameter_rows
 from caudal.models.context import Context
 from caudal.models.volatility_transfer.options import TransferOptions
-from caudal.models.volatility_transfer.rows import estimate_rows
 
-_STEPS_PER_WINDOW = 8
+_STEPS_PER_WINDOW = 8  # The default two-year window then moves a quarter at a time.
 _PHASES = ("el_nino", "neutral", "la_nina")
 
 
@@ -31,7 +31,7 @@ def stability_tables(
     step = options.rolling_days // _STEPS_PER_WINDOW
     length = step * _STEPS_PER_WINDOW
     ends = np.arange(len(days), length - 1, -step)
-    windows: list[Rows] = [slice(end - length, end) for end in ends]
+    windows: list[Selection] = [slice(end - length, end) for end in ends]
     phases = _phase_rows(context, days)
     rolling = [regression.effect(window, generator) for window in windows]
     by_phase = {phase: regression.effect(rows, generator) for phase, rows in phases.items()}
@@ -47,15 +47,15 @@ def stability_tables(
         _curve("rolling_effect", list(years)[::-1], rolling[::-1]),
         _curve("enso_effect", positions, list(by_phase.values())),
     ]
-    estimates = {f"effect_{k}": (v.estimate, v.std_error) for k, v in by_phase.items()}
+    estimates = {f"effect_{k}": Parameter(v.estimate, v.std_error) for k, v in by_phase.items()}
     return {
-        "parameters": estimate_rows(estimates),
+        "parameters": parameter_rows(estimates),
         "diagnostics": diagnostic_rows("stability", results),
         "curves": pd.concat(curves, ignore_index=True),
     }
 
 
-def _phase_rows(context: Context, days: pd.DatetimeIndex) -> dict[str, Rows]:
+def _phase_rows(context: Context, days: pd.DatetimeIndex) -> dict[str, Selection]:
     """The phases that have enough days to resample."""
     index = context.find("enso")
     if index is None:
