@@ -11,7 +11,7 @@ from caudal.errors import UnsuitableDataError
 from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context, Job
 from caudal.models.results import Outcome
-from caudal.models.sarfima_garch import State
+from caudal.models.sarfima_garch.state import SarfimaState
 
 VARIANCE_MODEL = "sarfima-garch"
 
@@ -65,7 +65,7 @@ def known_log_variances(context: Context, input_id: str) -> tuple[Floats, Floats
     return with_next_day(source, input_id), with_next_day(target, context.series_id)
 
 
-def variance_state(context: Context, series_id: str) -> State:
+def variance_state(context: Context, series_id: str) -> SarfimaState:
     """The series' `sarfima-garch` fit."""
     return _upstream(context, series_id).estimate.state
 
