@@ -7,9 +7,7 @@ import pandas as pd
 from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
 from caudal.models.common.sample import Sample, daily_sample, hourly_sample
-from caudal.models.targets import HOURLY_DAYS, daily_targets, hourly_targets
-
-BACKTEST_HOURLY_DAYS = HOURLY_DAYS
+from caudal.models.targets import daily_targets, hourly_targets
 
 # Enough days before the new ones that a gap which a fit would bridge is bridged here too.
 _OVERLAP = timedelta(days=80)
