@@ -39,6 +39,13 @@ class Limits:
 
 ANY_SERIES = Limits("any series")
 
+_BY_SERIES = {
+    # A marginal cost can be far above any price that settles: 7,233 against 2,499 on 2024-09-30.
+    # The cheapest hour in COP/MWh, the unit of XM's files, is still above this limit.
+    "co.predispatch": Limits("pre-dispatch", 0, 30_000, lowest_median=1),
+    "de.load_forecast": Limits("German load", 10_000, 200_000),
+    "de.renewables_forecast": Limits("German wind and solar", 0, 400_000),
+}
 _BY_KIND_AND_UNIT = {
     ("price", "COP/kWh"): Limits("Colombian price", 0, 10_000, lowest_median=1),
     ("price", "EUR/MWh"): Limits("European price", -3_000, 10_000),
@@ -54,4 +61,5 @@ def limits_of(spec: SeriesSpec) -> Limits:
     """The limits that apply to a series. One of the user's own may hold any finite number."""
     if not reserved_spec(spec.series_id):
         return ANY_SERIES
-    return _BY_KIND_AND_UNIT.get((spec.kind, spec.unit), ANY_SERIES)
+    of_its_kind = _BY_KIND_AND_UNIT.get((spec.kind, spec.unit), ANY_SERIES)
+    return _BY_SERIES.get(spec.series_id, of_its_kind)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from caudal.catalog import SeriesSpec
-from caudal.sources.rows import day_rows, month_rows
+from caudal.sources.rows import PERIOD_ROWS, day_rows
 from expectations.limits import FEWEST_ROWS_TO_REFUSE, PRICE_FLOOR_SINCE, REFERENCE_DAYS, Limits
 
 _DIVISORS_OF_AN_HOUR = [minutes for minutes in range(1, 61) if 60 % minutes == 0]
@@ -75,7 +75,7 @@ def _on_grid(rows: pd.DataFrame, spec: SeriesSpec) -> pd.Series:
         divides = minutes.isin(_DIVISORS_OF_AN_HOUR)
         into_hour = (rows["local"] - rows["local"].dt.floor("h")).dt.total_seconds()
         return divides & (into_hour % (60 * minutes.where(divides, 1)) == 0)
-    build = day_rows if spec.step == "day" else month_rows
+    build = PERIOD_ROWS[spec.step]
     proper = build(rows["local"], rows["value"], spec.timezone).set_axis(rows.index)
     return (rows["start_utc"] == proper["start_utc"]) & (minutes == proper["minutes"])
 
@@ -105,11 +105,11 @@ def _minutes_missing(rows: pd.DataFrame, timezone: str) -> pd.Series:
 
 
 def _periods_skipped(rows: pd.DataFrame, spec: SeriesSpec) -> pd.Series:
-    """For each day or month of a batch, how many are absent just before it."""
+    """For each day, week or month of a batch, how many are absent just before it."""
     unit = "datetime64[M]" if spec.step == "month" else "datetime64[D]"
     numbered = rows[["batch"]].assign(period=rows["local"].to_numpy().astype(unit).astype(np.int64))
     periods = numbered.drop_duplicates().sort_values(["batch", "period"])
-    return periods.groupby("batch")["period"].diff() - 1
+    return periods.groupby("batch")["period"].diff() / (7 if spec.step == "week" else 1) - 1
 
 
 def _share_of_normal(

@@ -33,7 +33,7 @@ def checks_for(spec: SeriesSpec, limits: Limits) -> list[Check]:
 
 def _shape(spec: SeriesSpec) -> list[Check]:
     first_only = spec.series_id == "co.price_tx1"
-    step = {"intraday": "an hour or an even part of one", "day": "a day", "month": "a month"}
+    step = "an hour or an even part of one" if spec.step == "intraday" else f"a {spec.step}"
     checks = [
         Check("row_is_readable", "reject_row", "unreadable", _true("readable")),
         Check("time_is_present", "reject_row", "no readable date", _true("dated")),
@@ -41,7 +41,7 @@ def _shape(spec: SeriesSpec) -> list[Check]:
         Check(
             "interval_fits_step",
             "reject_row",
-            f"the interval is not {step[spec.step]} in {spec.timezone}",
+            f"the interval is not {step} in {spec.timezone}",
             _true("on_grid"),
         ),
         Check(

@@ -42,13 +42,6 @@ class ValidatedBatch:
     repeats: int = 0
     notes: tuple[str, ...] = ()
 
-    @property
-    def broken(self) -> str | None:
-        return self.refusal
-
-
-Verdict = ValidatedBatch
-
 
 def validate(
     batches: Sequence[Batch], recent: Mapping[str, pd.Series] | None = None

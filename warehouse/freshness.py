@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from caudal.markets import Market
 
-# XM's delay wanders between two and five days; a month is late once the next one is due.
-_GRACE_DAYS = {"intraday": 2, "day": 2, "month": 45}
+# XM's delay wanders between two and five days. A week or month is late once the next is overdue.
+_GRACE_DAYS = {"intraday": 2, "day": 2, "week": 10, "month": 45}
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from caudal.catalog import SeriesSpec
+from caudal.catalog import CATALOG, SeriesSpec
 from caudal.dataset import Dataset, SeriesData
 from caudal.errors import UsageError
 from caudal.models.context import Job
 
+_VIEWS = {"week": ("weekly", "week"), "month": ("monthly", "month")}
 _SPECS = """
 SELECT series_id, unit, timezone, step, kind, publication_lag_days, description FROM series
 """
@@ -24,8 +26,14 @@ ORDER BY origin DESC, fit_id DESC LIMIT 1
 
 
 def read_specs(connection: DuckDBPyConnection) -> dict[str, SeriesSpec]:
-    """Every stored series, by id."""
-    return {row[0]: SeriesSpec(*row) for row in connection.execute(_SPECS).fetchall()}
+    """Every stored series, by id. The catalog's publication lag outranks one stored earlier."""
+    stored = (SeriesSpec(*row) for row in connection.execute(_SPECS).fetchall())
+    return {
+        spec.series_id: replace(
+            spec, publication_lag_days=CATALOG.get(spec.series_id, spec).publication_lag_days
+        )
+        for spec in stored
+    }
 
 
 def require_series(connection: DuckDBPyConnection, series_id: str) -> SeriesSpec:
@@ -49,8 +57,8 @@ def read_dataset(connection: DuckDBPyConnection, series_ids: Iterable[str]) -> D
 
 
 def read_values(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.Series:
-    """A series' values by complete local day, or by the first day of each month."""
-    view, period = ("monthly", "month") if spec.step == "month" else ("daily", "day")
+    """A series' values by complete local day, or by the first day of each week or month."""
+    view, period = _VIEWS.get(spec.step, ("daily", "day"))
     query = f"SELECT {period} AS day, value FROM {view} WHERE series_id = ? ORDER BY 1"
     return connection.execute(query, [spec.series_id]).df().set_index("day")["value"]
 

@@ -96,11 +96,6 @@ def as_received(*columns: Sequence[Any]) -> list[str]:
     return [" ".join(map(str, cells))[:200] for cells in zip(*columns, strict=True)]
 
 
-def is_named_series(series_id: str) -> bool:
-    """Whether Caudal gives this id a meaning, so that no other variable may be filed under it."""
-    return reserved_spec(series_id) is not None
-
-
 def destination(held: SeriesSpec, asked: SeriesSpec | None) -> SeriesSpec:
     """The series to store a saved reply in: the one it holds, or the user's own if `asked`."""
     if asked is None or asked.series_id == held.series_id:

@@ -1,4 +1,4 @@
-"""Builders of `Batch.rows`, from UTC instants or local hours, days and months.
+"""Builders of `Batch.rows`, from UTC instants or local hours, days, weeks and months.
 
 Arguments are matched by position. `minutes`, `version`, `received` and `problem` may also be
 one value for all rows.
@@ -48,11 +48,22 @@ def day_rows(days: Any, values: Any, timezone: str, **columns: Any) -> pd.DataFr
     return _period_rows(first, first + pd.Timedelta(days=1), values, timezone, columns)
 
 
+def week_rows(weeks: Any, values: Any, timezone: str, **columns: Any) -> pd.DataFrame:
+    """One row per local week from Sunday to Saturday, named by any of its days."""
+    days = pd.DatetimeIndex(weeks).normalize()
+    sundays = days - pd.to_timedelta((days.day_of_week + 1) % 7, unit="D")
+    return _period_rows(sundays, sundays + pd.Timedelta(days=7), values, timezone, columns)
+
+
 def month_rows(months: Any, values: Any, timezone: str, **columns: Any) -> pd.DataFrame:
     """One row per local month, named by any of its days."""
     month = pd.DatetimeIndex(months).to_numpy().astype("datetime64[M]")
     first, following = (pd.DatetimeIndex(m.astype("datetime64[us]")) for m in (month, month + 1))
     return _period_rows(first, following, values, timezone, columns)
+
+
+PERIOD_ROWS = {"day": day_rows, "week": week_rows, "month": month_rows}
+"""The builder for each step of a day or more."""
 
 
 def no_rows() -> pd.DataFrame:

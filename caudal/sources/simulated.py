@@ -15,7 +15,7 @@ import pandas as pd
 from caudal.arrays import Floats
 from caudal.catalog import BOGOTA, CATALOG
 from caudal.sources.batch import Batch, Payload
-from caudal.sources.rows import day_rows, hour_rows, month_rows
+from caudal.sources.rows import day_rows, hour_rows, month_rows, week_rows
 
 PLANTED_DELAY_DAYS = 3
 
@@ -24,6 +24,8 @@ _FIRST_VERSION_DAYS = 120
 _UNSETTLED_DAYS = 35
 _SPLIT_SCARCITY_DAYS = 640
 _YEAR = 365.25
+# The part of an inflow above normal that goes into storage.
+_STORED_SHARE = 0.55
 
 # Day of the peak, its height in °C, and its width in days.
 _EPISODES = ((560, -1.4, 150), (1480, 1.9, 130))
@@ -38,7 +40,10 @@ _HOURLY_SHAPE = np.array([
 
 
 def simulated_market(last_day: date, seed: int = 0) -> list[Payload]:
-    """Six years of every series that the models read, ending on `last_day`: one payload each."""
+    """Six years of every series that the models read: one payload each.
+
+    The price ends on `last_day`, and each other series as far as it is public with that price.
+    """
     rng = np.random.default_rng(seed)
     days = pd.date_range(end=last_day, periods=_DAYS)
     warmth = _warmth()
@@ -54,17 +59,24 @@ def simulated_market(last_day: date, seed: int = 0) -> list[Payload]:
     scarcity = pd.Series(620 * fuel, days).groupby(days.to_period("M")).transform("first")
     split = scarcity.iloc[-_SPLIT_SCARCITY_DAYS:]
     versions = np.where(np.arange(_DAYS) < _DAYS - _UNSETTLED_DAYS, "TXF", "TX2")
+    inflow, reservoir = _fresher_water(inflow, reservoir, rng)
+    water_days = pd.date_range(days[0], periods=len(inflow))
+    predispatch = _predispatch(price, rng)
+    weekly_warmth = pd.Series(warmth + 0.25 * rng.standard_normal(_DAYS), days)
     rows = {
         "co.price": _hour_rows(days, price, versions.repeat(24)),
         "co.price_tx1": _hour_rows(days[-_FIRST_VERSION_DAYS:], first_version, "TX1"),
-        "co.inflow": day_rows(days, inflow, BOGOTA),
-        "co.reservoir": day_rows(days, reservoir, BOGOTA),
+        "co.predispatch": _hour_rows(days, predispatch, None),
+        "co.inflow": day_rows(water_days, inflow, BOGOTA),
+        "co.reservoir": day_rows(water_days, reservoir, BOGOTA),
         "co.demand": day_rows(days, demand, BOGOTA),
         "co.scarcity": day_rows(days, scarcity, BOGOTA),
         "co.scarcity_lower": day_rows(split.index, 0.45 * split, BOGOTA),
         "co.scarcity_upper": day_rows(split.index, 0.95 * split, BOGOTA),
+        "co.scarcity_weighted": day_rows(days, 0.93 * scarcity, BOGOTA),
         "co.ipp": _published_months("co.ipp", pd.Series(125 * inflation, days)),
         "enso.oni": _published_months("enso.oni", pd.Series(warmth, days)),
+        "enso.nino34": _published_weeks(weekly_warmth),
     }
     return [_payload(series_id, frame) for series_id, frame in rows.items()]
 
@@ -100,7 +112,7 @@ def _demand(days: pd.DatetimeIndex, rng: np.random.Generator) -> Floats:
 
 def _reservoir(inflow: Floats) -> Floats:
     """Storage fills with above-normal inflows, and operators steer it back to its usual level."""
-    return 11_500 + _autoregression(0.55 * (inflow - inflow.mean()), 0.99)
+    return 11_500 + _autoregression(_STORED_SHARE * (inflow - inflow.mean()), 0.99)
 
 
 def _price_shocks(surprises: Floats, rng: np.random.Generator) -> Floats:
@@ -138,6 +150,29 @@ def _first_version(price: Floats, rng: np.random.Generator) -> Floats:
     return recent * np.exp(0.004 * rng.standard_normal((_FIRST_VERSION_DAYS, 1)))
 
 
+def _days_beyond_the_price(series_id: str) -> int:
+    return CATALOG["co.price"].publication_lag_days - CATALOG[series_id].publication_lag_days
+
+
+def _fresher_water(
+    inflow: Floats, reservoir: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Both series, continued over the days by which water is published ahead of the price."""
+    steps = 0.15 * rng.standard_normal(_days_beyond_the_price("co.inflow"))
+    later = inflow[-1] * np.exp(steps.cumsum())
+    stored = reservoir[-1] + _STORED_SHARE * (later - inflow.mean()).cumsum()
+    return np.concatenate([inflow, later]), np.concatenate([reservoir, stored])
+
+
+def _predispatch(price: Floats, rng: np.random.Generator) -> Floats:
+    """The hourly prices, continued up to tomorrow, with a slow bias and daily and hourly errors."""
+    steps = 0.06 * rng.standard_normal((_days_beyond_the_price("co.predispatch"), 1))
+    coming = np.vstack([price, price[-1] * np.exp(steps.cumsum(axis=0))])
+    bias = _autoregression(0.005 * rng.standard_normal(len(coming)), 0.97) - 0.04
+    daily = bias + 0.03 * rng.standard_normal(len(coming))
+    return coming * np.exp(daily[:, None] + 0.03 * rng.standard_t(5, coming.shape))
+
+
 def _garch(draws: Floats, *, variance: float, omega: float, alpha: float, beta: float) -> Floats:
     """Shocks e[t] = sqrt(h[t]) draws[t], with h[t+1] = omega + alpha e[t]^2 + beta h[t]."""
     shocks = np.empty(len(draws))
@@ -165,6 +200,12 @@ def _published_months(series_id: str, daily: pd.Series) -> pd.DataFrame:
     means = daily.resample("ME").mean().round(2)
     public = means.loc[: daily.index[-1] - pd.Timedelta(days=spec.publication_lag_days)]
     return month_rows(public.index, public, spec.timezone)
+
+
+def _published_weeks(daily: pd.Series) -> pd.DataFrame:
+    """Weekly means to one decimal, as NOAA gives them, for the weeks that have ended."""
+    means = daily.resample("W-SAT").mean().round(1).loc[: daily.index[-1]]
+    return week_rows(means.index, means, "UTC")
 
 
 def _payload(series_id: str, rows: pd.DataFrame) -> Payload:

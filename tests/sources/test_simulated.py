@@ -30,7 +30,9 @@ def test_every_series_is_complete_labelled_and_not_from_the_future(last_day):
         ends = starts + pd.to_timedelta(batch.rows["minutes"], unit="min")
         assert "Simulated" in batch.credit
         assert (starts.to_numpy()[1:] == ends.to_numpy()[:-1]).all()
-        assert ends.iloc[-1] < end if batch.series.step == "month" else ends.iloc[-1] == end
+        public_until = end + pd.Timedelta(days=3 - batch.series.publication_lag_days)
+        assert ends.iloc[-1] <= public_until
+        assert batch.series.step in ("week", "month") or ends.iloc[-1] == public_until
         assert batch.series.kind == "climate" or batch.rows["value"].gt(0).all()
 
 
@@ -62,3 +64,8 @@ def test_shapes_and_sizes_are_those_of_the_real_market(market, reference):
 def test_large_inflow_changes_are_followed_by_large_price_changes(market):
     inflow, price = (np.log(market[name].values).diff().abs() for name in ("co.inflow", "co.price"))
     assert np.argmax([price.corr(inflow.shift(lag)) for lag in range(15)]) == PLANTED_DELAY_DAYS
+
+
+def test_the_predispatch_is_closer_to_the_price_than_the_day_before_is(market):
+    price, predispatch = (np.log(market[name].values) for name in ("co.price", "co.predispatch"))
+    assert 0.02 < (price - predispatch).abs().mean() < price.diff().abs().mean()

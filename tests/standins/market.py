@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from caudal.catalog import CATALOG
 from caudal.sources.simulated import simulated_market
 
 # Whole weeks and nearly whole years, so that weekdays and seasons survive the repetition.
@@ -17,6 +18,7 @@ _DERIVED = {
     "co.price_weighted": ("co.price", 1.02),
     "co.scarcity_lower": ("co.scarcity", 0.45),
     "co.scarcity_upper": ("co.scarcity", 0.95),
+    "co.price_transactions": ("co.price", 0.98),
 }
 
 
@@ -33,7 +35,9 @@ class Colombia:
     def values(self, series_id, start, end):
         source, factor = _DERIVED.get(series_id, (series_id, 1))
         days = pd.date_range(start, end)
-        cycle = _simulated(self._last_day)[source].to_numpy().reshape(_CYCLE_DAYS + 1, -1)[1:]
+        cycle = _simulated(self._last_day)[source].to_numpy()
+        per_day = 24 if CATALOG[source].step == "intraday" else 1
+        cycle = cycle.reshape(-1, per_day)[1 : _CYCLE_DAYS + 1]
         table = factor * cycle[((days - pd.Timestamp(self._last_day)).days - 1) % _CYCLE_DAYS]
         if series_id == "co.price_weighted":
             table = table.mean(axis=1, keepdims=True)

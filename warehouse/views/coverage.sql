@@ -1,4 +1,4 @@
--- One row per series: the span of its complete days or months, and how many are missing within it.
+-- One row per series: the span of its complete days, weeks or months, and how many are missing within it.
 CREATE VIEW coverage AS
 WITH days AS (
     SELECT series_id, CAST(start_local AS DATE) AS day
@@ -16,12 +16,14 @@ SELECT
     unit,
     step,
     first AS first_day,  -- Its first complete local day.
-    CASE
-        WHEN step = 'month' THEN last_day(last) ELSE last
-    END AS last_day,  -- Its last complete local day, or the end of its last month.
-    CASE
-        WHEN step = 'month' THEN date_diff('month', first, last) ELSE last - first
-    END + 1 - periods AS missing,  -- Days or months between them that are absent or incomplete.
+    CASE step
+        WHEN 'month' THEN last_day(last) WHEN 'week' THEN last + 6 ELSE last
+    END AS last_day,  -- Its last complete local day, or the end of its last week or month.
+    CASE step
+        WHEN 'month' THEN date_diff('month', first, last)
+        WHEN 'week' THEN (last - first) // 7
+        ELSE last - first
+    END + 1 - periods AS missing,  -- Days, weeks or months between them that are absent or incomplete.
     publication_lag_days,
     simulated
 FROM series

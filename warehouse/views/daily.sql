@@ -1,4 +1,4 @@
--- One row per complete local day of a series. Monthly series are in monthly.
+-- One row per complete local day of a series. Weekly and monthly series are in weekly and monthly.
 CREATE VIEW daily AS
 SELECT
     series_id,  -- The series.
