@@ -38,11 +38,11 @@ class JumpDiffusion(Model[JumpOptions]):
         prices = read_prices(context, options, _FEWEST_DAYS)
         started = time.perf_counter()
         if options.method == "paper":
-            findings, state = paper.calibrate(prices, options), None
+            calibration, state = paper.calibrate(prices, options), None
         else:
-            findings, state = forward.calibrate(prices, context.market.holidays, options)
+            calibration, state = forward.calibrate(prices, context.market.holidays, options)
         seconds = time.perf_counter() - started
-        fit = describe(options.method, prices, findings, detail=context.detail)
+        fit = describe(options.method, prices, calibration, detail=context.detail)
         fit.seconds = seconds
         return Estimate([fit], state)
 

@@ -15,7 +15,7 @@ from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import deflate
 from caudal.models.jump_diffusion.process import Process, ProcessState, draw
-from caudal.models.jump_diffusion.seasonality import Calendar
+from caudal.models.jump_diffusion.seasonality import Seasonality
 from caudal.valuation.months import DeliveryMonths, summarise_months
 from caudal.valuation.scenarios import MOST_MONTHS, Scenarios, delivery_months
 from caudal.valuation.settlement import KnownPrices
@@ -30,7 +30,7 @@ class Calibrated:
     """A fitted process, with the calendar, scale and inflation that turn it into prices."""
 
     process: Process
-    calendar: Calendar
+    calendar: Seasonality
     transform: Transform
     first_day: date
     base_month: pd.Timestamp | None = None

@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 from caudal.arrays import Flags, Floats
 from caudal.estimation.compilers import vectorised
 from caudal.models.jump_diffusion.seasonality import moving_level
-from caudal.models.jump_diffusion.spikes import Band
+from caudal.models.jump_diffusion.spikes import JumpFilter
 
 OUTCOMES = 2**16
 """A shock is one of this many equally likely outcomes, so a day costs one 16-bit draw."""
@@ -67,7 +67,7 @@ class Process:
     dynamics: Dynamics
     jumps: Floats
     diffusions: Floats
-    band: Band
+    band: JumpFilter
 
     @property
     def drift(self) -> float:
