@@ -2,26 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable
+from pkgutil import resolve_name
 
 import typer
 
 from caudal.errors import CaudalError, UsageError
-from cli import (
-    backtest,
-    demo,
-    doctor,
-    export,
-    fit,
-    imports,
-    replicate,
-    report,
-    run,
-    sql,
-    status,
-    up,
-    value,
-)
 from cli.output import warn
 
 app = typer.Typer(
@@ -32,24 +17,24 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-COMMANDS: dict[str, Callable[..., None]] = {
-    "demo": demo.demo,
-    "run": run.run,
-    "backfill": run.backfill,
-    "import": imports.import_files,
-    "fit": fit.fit,
-    "value": value.value,
-    "backtest": backtest.backtest,
-    "sql": sql.sql,
-    "report": report.report,
-    "export": export.export,
-    "replicate": replicate.replicate,
-    "status": status.status,
-    "doctor": doctor.doctor,
-    "up": up.up,
+COMMANDS = {
+    "demo": "cli.demo:demo",
+    "run": "cli.run:run",
+    "backfill": "cli.run:backfill",
+    "import": "cli.imports:import_files",
+    "fit": "cli.fit:fit",
+    "value": "cli.value:value",
+    "backtest": "cli.backtest:backtest",
+    "sql": "cli.sql:sql",
+    "report": "cli.report:report",
+    "export": "cli.export:export",
+    "replicate": "cli.replicate:replicate",
+    "status": "cli.status:status",
+    "doctor": "cli.doctor:doctor",
+    "up": "cli.up:up",
 }
 for name, command in COMMANDS.items():
-    app.command(name)(command)
+    app.command(name)(resolve_name(command))
 
 
 def main() -> None:

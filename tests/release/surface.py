@@ -17,7 +17,7 @@ from caudal.markets import Feed, Market, load_markets
 from caudal.models.registry import MODULES, find_model
 from caudal.settings import ServiceSettings, Settings
 from caudal.sources import registry as sources
-from cli.main import COMMANDS, app
+from cli.main import app
 from warehouse.schema import migrate
 
 IMPORTED_BY_EXAMPLES = {
@@ -31,7 +31,7 @@ IMPORTED_BY_EXAMPLES = {
 def commands():
     for name, command in typer.main.get_command(app).commands.items():
         yield f"command {name}"
-        hints = typing.get_type_hints(COMMANDS[name])
+        hints = typing.get_type_hints(command.callback)
         arguments = [one for one in command.params if one.param_type_name == "argument"]
         yield from (f"command {name} argument {place}" for place in range(len(arguments)))
         for option in (one for one in command.params if one not in arguments):
