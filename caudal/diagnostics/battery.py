@@ -51,7 +51,7 @@ def series_tests(values: ArrayLike, subject: str, *, lags: int | None = None) ->
         "sperio_d": long_memory.sperio,
     }
     rows: dict[str, Verdict | float] = {
-        name: _attempt(_MISSING, test, sample) for name, test in tests.items()
+        name: attempt_test(test, sample) for name, test in tests.items()
     }
     rows["zivot_andrews"], rows["zivot_andrews_break"] = _attempt(
         (_MISSING, np.nan), unit_roots.zivot_andrews, sample, short
@@ -76,10 +76,10 @@ def residual_tests(standardized: ArrayLike, subject: str, fitted_terms: int = 0)
     box_lags, arch_lags = (168, 24) if _is_hourly(standardized) else (28, 7)
     box_lags = max(min(box_lags, len(sample) // 5), fitted_terms + 3)
     rows: dict[str, Verdict | float] = {
-        "ljung_box": _attempt(_MISSING, correlation.ljung_box, sample, box_lags, fitted_terms),
-        "ljung_box_squares": _attempt(_MISSING, lambda: correlation.ljung_box(sample**2, box_lags)),
+        "ljung_box": attempt_test(correlation.ljung_box, sample, box_lags, fitted_terms),
+        "ljung_box_squares": attempt_test(lambda: correlation.ljung_box(sample**2, box_lags)),
         "ljung_box_lags": box_lags,
-        "arch_lm": _attempt(_MISSING, correlation.arch_lm, sample, arch_lags),
+        "arch_lm": attempt_test(correlation.arch_lm, sample, arch_lags),
     }
     return diagnostic_rows(subject, rows | _shape(standardized))
 
@@ -129,6 +129,11 @@ def qq_curve(
         return {"x": quantile((ranks + 0.5) / len(ordered)), "value": ordered[ranks]}
 
     return _curve(subject, "qq", draw)
+
+
+def attempt_test(test: Callable[..., Verdict], *arguments: Any) -> Verdict:
+    """The test's verdict, or one with missing values if it cannot run on these arguments."""
+    return _attempt(_MISSING, test, *arguments)
 
 
 def _attempt(otherwise: T, work: Callable[..., Any], *arguments: Any) -> T:

@@ -4,11 +4,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from caudal.catalog import CATALOG
 from caudal.dataset import SeriesData
 from caudal.models.jump_diffusion.process import draw
 from caudal.models.jump_diffusion.reversion import Hurst
+from caudal.models.jump_diffusion.scheme import elasticity_test, variation_test
 from tests import known_jumps
 from tests.builders import daily_data, run
 
@@ -116,6 +118,42 @@ def test_the_hurst_exponent_tells_a_walk_from_reversion():
     # The rescaled range of white noise is biased a little above one half.
     assert 0.42 < Hurst.fit(noise).exponent < 0.62
     assert Hurst.fit(np.diff(noise)).exponent < 0.2
+
+
+def composed(scheme, seed):
+    """Five years of a rising trend, two seasons and AR(1) noise, added up or multiplied."""
+    days = np.arange(1826)
+    noise = lfilter([1], [1, -0.8], np.random.default_rng(seed).normal(0, 0.04, len(days)))
+    swing = 0.1 * np.sin(2 * np.pi * days / 365) - 0.08 * (days % 7 == 6) + noise
+    trend = 100 + 0.05 * days
+    return daily_data(trend * np.exp(swing) if scheme == "multiplicative" else trend + 100 * swing)
+
+
+@pytest.mark.parametrize(("scheme", "elasticity"), [("additive", 0), ("multiplicative", 1)])
+def test_the_elasticity_tells_the_schemes_apart_where_the_papers_test_cannot(scheme, elasticity):
+    series = [composed(scheme, seed).values for seed in range(60)]
+    found = [elasticity_test(each) for each in series]
+    assert np.mean([each.multiplicative == elasticity for each in found]) > 0.95
+    assert np.mean([each.clearly_additive != elasticity for each in found]) > 0.95
+    misses = [
+        abs(s.figures["elasticity"] - elasticity) / s.figures["elasticity_std_error"] for s in found
+    ]
+    assert np.mean(np.array(misses) < 1.96) > 0.86  # 95%, less three binomial standard errors.
+    assert all(variation_test(each).multiplicative for each in series)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "method", "scale"),
+    [
+        ("additive", "forward", "identity"),
+        ("multiplicative", "forward", "log"),
+        ("additive", "paper", "log"),
+    ],
+)
+def test_the_scheme_chooses_the_scale(scheme, method, scale):
+    found = fit({"test.price": composed(scheme, 0)}, "test.price", method=method).estimate.selected
+    assert found.transform == scale
+    assert found.diagnostic("scheme", "multiplicative") == (scale == "log")
 
 
 def test_later_values_do_not_change_a_forecast():

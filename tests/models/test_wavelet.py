@@ -13,7 +13,7 @@ from caudal.markets import market_of
 from caudal.models.common.multiresolution import causal_components, components
 from caudal.models.context import Context
 from caudal.models.wavelet import MODEL
-from caudal.models.wavelet.comparison import most_wins
+from caudal.models.wavelet.comparison import most_wins, simplest_near_best
 from caudal.models.wavelet.options import WaveletOptions
 from caudal.settings import Settings
 from tests.builders import daily_data, run
@@ -109,6 +109,35 @@ def test_most_indicators_win_and_rmse_breaks_a_tie():
     assert most_wins([{"rmse": 1, "mae": 2, "mape": 2}, {"rmse": 2, "mae": 1, "mape": 1}]) == 1
     tied = [{"rmse": 2, "mae": 1, "mape": np.nan}, {"rmse": 1, "mae": 2, "mape": np.nan}]
     assert most_wins(tied) == 1
+
+
+@pytest.mark.parametrize(
+    ("errors", "chosen"), [((10, 9.9, 9.8), 0), ((10, 9.1, 9), 1), ((10, 10, 9), 2)]
+)
+def test_a_deeper_level_must_be_clearly_better(errors, chosen):
+    assert simplest_near_best([{"rmse": error, "mae": error} for error in errors]) == chosen
+
+
+@pytest.mark.parametrize("origin", ["2010-10-01", "2015-03-30"])
+def test_the_last_bit_of_the_prices_does_not_change_the_level(reference, origin):
+    # At these origins the levels are so close that a plain vote turns on rounding error.
+    prices = reference.price().values[:origin]
+    towards = np.random.default_rng(0).choice([-np.inf, np.inf], (2, len(prices)))
+    for values in (prices, *(np.nextafter(prices, each) for each in towards)):
+        data = daily_data(values)
+        market = market_of(data.spec, Settings())
+        day = date.fromisoformat(origin)
+        context = Context("test.price", day, market, {"test.price": data}, detail=False)
+        assert MODEL.fit(context, WaveletOptions()).selected.variant == "level 1"
+
+
+def test_the_presets_gate_gives_the_papers_verdicts_at_level_one(paper):
+    rmse = scores(paper, "in sample")
+    assert rmse["level 1, gated"] == rmse["level 1"]
+    # The paper's Tables 5 and 7-10: only D1 without GARCH fails, and only Engle's test.
+    tests = paper.estimate.selected.tables["diagnostics"].set_index(["subject", "test"])["passed"]
+    tests = tests.loc[["A0 arma", "A0 garch", "A1 arma", "D1 arma", "D1 garch"]]
+    assert tests.index[~tests].tolist() == [("D1 arma", "arch_lm")]
 
 
 def test_the_preset_gives_both_tables_in_sample(paper):

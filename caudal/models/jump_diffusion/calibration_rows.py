@@ -11,7 +11,7 @@ from caudal.arrays import Floats
 from caudal.diagnostics import battery
 from caudal.models.common.parameters import Parameter, parameter_rows
 from caudal.models.jump_diffusion.distributions import DistributionRanking, Jumps
-from caudal.models.jump_diffusion.prices import Prices, scheme_statistics
+from caudal.models.jump_diffusion.prices import Prices
 from caudal.models.jump_diffusion.reversion import Hurst, Speed
 from caudal.models.jump_diffusion.seasonality import WEEKDAYS
 from caudal.models.results import Fit
@@ -109,7 +109,9 @@ def _rankings(calibration: JumpCalibration) -> dict[str, tuple[DistributionRanki
 
 
 def _diagnostics(prices: Prices, calibration: JumpCalibration, hurst: Hurst) -> pd.DataFrame:
-    subjects = {"scheme": scheme_statistics(prices.real)}
+    subjects = {
+        "scheme": prices.scheme.figures | {"multiplicative": float(prices.scheme.multiplicative)}
+    }
     subjects["spikes"] = {side: len(jumps.sizes) for side, jumps in calibration.jumps.items()}
     figures = (hurst.exponent, hurst.std_error, hurst.intercept)
     subjects["hurst"] = dict(zip(("hurst", "std_error", "intercept"), figures, strict=True))

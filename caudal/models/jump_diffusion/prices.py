@@ -11,10 +11,10 @@ from caudal.estimation.transform import Transform
 from caudal.models.common.sample import Sample, daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.jump_diffusion.options import JumpOptions
+from caudal.models.jump_diffusion.scheme import Scheme, elasticity_test, variation_test
 
 _OLDEST_INDEX = timedelta(days=185)  # An index older than half a year has been discontinued.
 _SHORTEST_DEFLATED_WINDOW = timedelta(days=1095)  # Three turns of the yearly wave.
-_SEASONS = (7, 365)
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Prices:
     sample: Sample
     real: pd.Series
     transform: Transform
+    scheme: Scheme
     notes: tuple[str, ...]
     base_month: pd.Timestamp | None = None
     daily_inflation: float = 0.0
@@ -42,14 +43,14 @@ def read_prices(context: Context, options: JumpOptions, minimum: int) -> Prices:
     sample = daily_sample(context.target, start, minimum)
     index, note = _covering_index(context, options, sample.first_day)
     if index is None:
-        return Prices(sample, sample.values, _scale(sample.values, options), (sample.note, note))
+        return Prices(sample, sample.values, *_scale(sample.values, options), (sample.note, note))
     if index.index[0].date() > sample.first_day:
         sample = daily_sample(context.target, index.index[0].date(), minimum)
     base_month = index.index[-1]
     real = deflate(sample.values, index, base_month)
     factors = index.reindex(real.index[[0, -1]], method="ffill").to_numpy()
     inflation = float(np.log(factors[1] / factors[0]) / len(real))
-    return Prices(sample, real, _scale(real, options), (sample.note, note), base_month, inflation)
+    return Prices(sample, real, *_scale(real, options), (sample.note, note), base_month, inflation)
 
 
 def deflate(nominal: pd.Series, index: pd.Series, base_month: pd.Timestamp) -> pd.Series:
@@ -60,35 +61,14 @@ def deflate(nominal: pd.Series, index: pd.Series, base_month: pd.Timestamp) -> p
     return nominal * (index[base_month] / index.reindex(nominal.index, method="ffill"))
 
 
-def scheme_statistics(real: pd.Series) -> dict[str, float]:
-    """Coefficients of variation of seasonal differences and ratios, and the verdict of the two.
-
-    The scheme is multiplicative if ratios are the steadier at every season that the sample allows.
-    """
-    values = real.to_numpy()
-    positive = bool((values > 0).all())
-    figures, multiplicative = {}, positive
-    for lag in (lag for lag in _SEASONS if lag + 30 < len(values)):
-        figures[f"cv_differences_{lag}"] = differences = _variation(values[lag:] - values[:-lag])
-        if positive:
-            figures[f"cv_ratios_{lag}"] = ratios = _variation(values[lag:] / values[:-lag])
-            multiplicative &= differences > ratios
-    return figures | {"multiplicative": float(multiplicative)}
-
-
-def _variation(values: np.ndarray) -> float:
-    mean = abs(values.mean())
-    return float(values.std(ddof=1) / mean) if mean else np.inf
-
-
-def _scale(real: pd.Series, options: JumpOptions) -> Transform:
+def _scale(real: pd.Series, options: JumpOptions) -> tuple[Transform, Scheme]:
     if np.ptp(real.to_numpy()) == 0:
         raise UnsuitableDataError("the price is constant once deflated")
     transform = Transform.choose(real, options.transform)
-    chosen_freely = options.transform == "auto" and transform.kind == "log"
-    if chosen_freely and not scheme_statistics(real)["multiplicative"]:
-        return Transform("identity")
-    return transform
+    scheme = (variation_test if options.method == "paper" else elasticity_test)(real)
+    if options.transform == "auto" and transform.kind == "log" and scheme.clearly_additive:
+        return Transform("identity"), scheme
+    return transform, scheme
 
 
 def _covering_index(

@@ -15,7 +15,6 @@ from caudal.models.common.calendar import (
 )
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-YEAR = DAYS_A_YEAR
 
 _FEWEST_DAYS_FOR_A_YEARLY_WAVE = 730  # In one year, a wave and a wandering level look alike.
 
@@ -73,6 +72,3 @@ def _days_off(days: pd.DatetimeIndex, country: str | None) -> Floats:
 def _waves(days: pd.DatetimeIndex) -> Floats:
     years = days.to_numpy().astype("datetime64[D]").astype(float) / DAYS_A_YEAR
     return np.column_stack(list(harmonics(years, 1).values()))
-
-
-Calendar = Seasonality

@@ -58,6 +58,3 @@ class JumpFilter:
     def flags(self, shocks: Floats) -> Flags:
         """Which shocks are jumps."""
         return np.abs(shocks - self.centre) > self.reach
-
-
-Band = JumpFilter

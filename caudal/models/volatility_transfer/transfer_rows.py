@@ -7,7 +7,6 @@ from scipy import special
 from caudal.arrays import Floats
 from caudal.diagnostics import battery, unit_roots
 from caudal.diagnostics.verdict import Verdict
-from caudal.errors import UnsuitableDataError
 from caudal.estimation.transfer.fitting import TransferFit
 from caudal.estimation.transfer.identification import Identification
 from caudal.models.common.parameters import Parameter, parameter_rows
@@ -92,10 +91,7 @@ def classical_ratios(free: TransferFit) -> pd.DataFrame:
 def series_tests(source: Floats, target: Floats) -> list[pd.DataFrame]:
     """Each series' own tests, and Engle and Granger's test of the two."""
     lags = unit_roots.schwert_lags(len(source))
-    try:
-        cointegration = unit_roots.engle_granger(target, source, lags)
-    except UnsuitableDataError:
-        cointegration = Verdict(np.nan)
+    cointegration = battery.attempt_test(unit_roots.engle_granger, target, source, lags)
     return [
         battery.series_tests(source, "input"),
         battery.series_tests(target, "output"),

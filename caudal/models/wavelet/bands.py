@@ -9,6 +9,7 @@ import pandas as pd
 
 from caudal.arrays import Floats
 from caudal.diagnostics import battery
+from caudal.diagnostics.correlation import arch_lm, ljung_box
 from caudal.estimation import engine
 from caudal.estimation.specification import Mean, Specification, Variance
 from caudal.models.common.engine_fit import arma_terms
@@ -20,6 +21,9 @@ AicGrid = dict[tuple[int, int], float]
 _ARMA_ORDERS = {"A0": 9, "A1": 8, "A2": 4, "A3": 4, "D1": 7, "D2": 5, "D3": 4}
 _GARCH_ORDERS = {"A0": 2, "D1": 7, "D2": 5, "D3": 4}
 _GATE_TESTS = ("ljung_box", "arch_lm")
+# The paper works in MATLAB and gives no lags. These defaults of MATLAB's, with no degrees of
+# freedom taken for fitted terms, give the verdicts that it prints.
+_PAPER_LJUNG_BOX_LAGS, _PAPER_ARCH_LAGS = 20, 1
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class BandModel:
     band: str
     fitted: engine.Fitted
     grid: AicGrid
+    papers_gate: bool
 
     @property
     def has_garch(self) -> bool:
@@ -44,6 +49,8 @@ class BandModel:
     @cached_property
     def gate_tests(self) -> pd.DataFrame:
         """Ljung and Box's test and Engle's, on the standardised residuals."""
+        if self.papers_gate:
+            return papers_gate_tests(self.fitted, self.name)
         rows = battery.residual_tests(self.fitted.standardized, self.name, arma_terms(self.fitted))
         return rows[rows["test"].isin(_GATE_TESTS)]
 
@@ -57,6 +64,16 @@ class BandModel:
         fitted = absorbed(self.fitted, values).fitted.to_numpy()
         # Differencing leaves the first value without a prediction, so it stands for itself.
         return np.concatenate([values[: len(values) - len(fitted)], fitted])
+
+
+def papers_gate_tests(fitted: engine.Fitted, subject: str) -> pd.DataFrame:
+    """The gate's two tests at the paper's lags, as rows of `diagnostics`."""
+    residuals = fitted.standardized
+    tests = {
+        "ljung_box": battery.attempt_test(ljung_box, residuals, _PAPER_LJUNG_BOX_LAGS),
+        "arch_lm": battery.attempt_test(arch_lm, residuals, _PAPER_ARCH_LAGS),
+    }
+    return battery.diagnostic_rows(subject, tests)
 
 
 def absorbed(fitted: engine.Fitted, values: Floats) -> engine.Fitted:
@@ -75,7 +92,8 @@ def fit_arma(band: str, values: Floats, options: WaveletOptions) -> BandModel:
     search = engine.search_arma(
         values, Specification(mean), top, top, min_ar=1, min_ma=1, standard_errors=False
     )
-    return BandModel(band, search.best, {(c.ar, c.ma): c.aic for c in search.candidates})
+    grid = {(candidate.ar, candidate.ma): candidate.aic for candidate in search.candidates}
+    return BandModel(band, search.best, grid, options.method == "paper")
 
 
 def add_garch(arma: BandModel, options: WaveletOptions) -> BandModel:
@@ -96,4 +114,4 @@ def add_garch(arma: BandModel, options: WaveletOptions) -> BandModel:
     best = min(fits.values(), key=lambda fitted: fitted.aic)
     both = replace(arma.fitted.specification, variance=best.specification.variance)
     joint = engine.refit(arma.fitted, both, start=best.parameters.to_dict(), standard_errors=False)
-    return BandModel(arma.band, joint, {pair: fitted.aic for pair, fitted in fits.items()})
+    return replace(arma, fitted=joint, grid={pair: fitted.aic for pair, fitted in fits.items()})

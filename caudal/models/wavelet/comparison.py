@@ -25,6 +25,9 @@ from caudal.models.wavelet.options import LEVELS, WaveletOptions
 ARIMA, ARIMA_GARCH, WAVELET_ARIMA = "ARIMA", "ARIMA-GARCH", "wavelet-ARIMA"
 
 _LARGEST_HELD_OUT_SHARE = 0.25  # A short sample is needed for fitting.
+# Fits of high order have many optima, and rounding error alone moves a level's RMSE by up to 2%.
+# A margin well above that keeps the choice of level from resting on it.
+_NEAR_TIE = 0.05
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,7 @@ def compare(
         contenders += map(with_observed_details, LEVELS)
     names = [level_name(level) for level in eligible]
     entrants = [c for c in contenders if c.gated == options.gate and c.name in names]
-    chosen = entrants[most_wins([c.scores for c in entrants])]
+    chosen = entrants[(simplest_near_best if causal else most_wins)([c.scores for c in entrants])]
     used = [m for _, models in plans.values() for m in models]
     every = {m.name: m for m in [*(model(m.band, False) for m in used), *used]}
     ordered = [every[name] for name in sorted(every)]
@@ -142,6 +145,12 @@ def most_wins(scores: list[dict[str, float]]) -> int:
     table = pd.DataFrame(scores)
     ranking = pd.DataFrame({"wins": -table.eq(table.min()).sum(axis=1), "rmse": table["rmse"]})
     return int(ranking.sort_values(["wins", "rmse"]).index[0])
+
+
+def simplest_near_best(scores: list[dict[str, float]]) -> int:
+    """The position of the first entry whose RMSE is a near tie with that of `most_wins`."""
+    limit = (1 + _NEAR_TIE) * scores[most_wins(scores)]["rmse"]
+    return next((place for place, each in enumerate(scores) if each["rmse"] <= limit), 0)
 
 
 def _bands(scaled: Floats, options: WaveletOptions) -> Bands:

@@ -20,7 +20,7 @@ class WaveletOptions(SimulationOptions):
     transform: TransformChoice = "auto"
     window_days: int = Field(1096, ge=120)
     level: Literal["auto", 0, 1, 2, 3] = "auto"
-    """`auto` is the one of 1 to 3 that wins most indicators. 0 is ARIMA on the series itself."""
+    """`auto` is the lowest of 1 to 3 that nearly ties with the best. 0 is plain ARIMA."""
     gate: bool = False
     """Leave out each detail whose residuals fail Ljung and Box's test or Engle's."""
     held_out_days: int = Field(180, ge=20)
