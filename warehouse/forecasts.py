@@ -6,7 +6,10 @@ from datetime import date
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from caudal.forecasting.backtest import Record
+from caudal.forecasting.backtest import Record, recorded_outcomes
+from caudal.markets import Market
+from caudal.models.context import Job
+from caudal.models.registry import HEADLINE
 from caudal.models.results import QUANTILES, Outcome
 from caudal.models.targets import HOURLY_DAYS
 from warehouse.writer import Writer
@@ -35,6 +38,11 @@ WITH live AS (FROM forecasts WHERE {_LIVE})
 FROM live
 UNION ALL
 FROM backtest_forecasts ANTI JOIN live USING (model, origin) WHERE {_WANTED}
+"""
+_AWAITING = """
+SELECT 1 FROM forecast_issues JOIN fits USING (fit_id, model, series_id)
+WHERE model = $1 AND series_id = $2 AND issue_day = $3 AND is_current AND purpose = 'daily'
+    AND coalesce(predispatch_through, issue_day) <= issue_day
 """
 _ORDER = "ORDER BY model, origin, start_utc NULLS FIRST, day"
 
@@ -65,6 +73,20 @@ def read_track_record(
     """The daily runs' forecasts, and a backtest's for the origins that they missed."""
     query = f"FROM ({_TRACK_RECORD}) WHERE list_contains($4, model) {_ORDER}"
     return as_record(_frame(connection, query, series_id, first, last, list(models)))
+
+
+def read_outcomes(
+    connection: DuckDBPyConnection, series_id: str, origin: date
+) -> dict[Job, Outcome]:
+    """The daily runs' forecasts from one origin, to be combined again without their models."""
+    stored = read_forecasts(connection, "forecasts", series_id, origin, origin)
+    return recorded_outcomes(series_id, origin, as_record(stored))
+
+
+def awaits_predispatch(connection: DuckDBPyConnection, market: Market, today: date) -> bool:
+    """Whether a daily run has issued today's headline forecast without tomorrow's pre-dispatch."""
+    found = connection.execute(_AWAITING, [HEADLINE, market.price, today]).fetchall()
+    return "predispatch" in market.roles and bool(found)
 
 
 def read_forecasts(

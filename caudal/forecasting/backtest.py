@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from caudal.dataset import Dataset
+from caudal.dataset import Dataset, as_issued
 from caudal.errors import UsageError
 from caudal.forecasting.runner import PlannedJob, context_for, forecast_model, run_model
 from caudal.markets import Market
@@ -93,10 +93,16 @@ def roll(
     """Forecast from each origin of one block. `record` has what was rolled before this call."""
     rollers = [_Roller(backtest, step, record or {}) for step in steps]
     for origin in origins:
-        outcomes = _recorded_outcomes(backtest.series_id, origin, record or {})
+        outcomes = recorded_outcomes(backtest.series_id, origin, record or {})
+        issue_day = dataset[backtest.series_id].issue_day(origin)
         for roller in rollers:
-            context = context_for(roller.step, backtest.market, dataset, outcomes, origin=origin)
-            outcomes[roller.step.job] = roller.advance(context)
+            step, known = roller.step, dataset
+            if step.job.series_id != backtest.series_id:  # Its own newest day may not be public.
+                known = as_issued(dataset, backtest.series_id, origin)
+            context = context_for(
+                step, backtest.market, known, outcomes, origin=origin, issue_day=issue_day
+            )
+            outcomes[step.job] = roller.advance(context)
     return [roller.result() for roller in rollers]
 
 
@@ -156,6 +162,8 @@ class _Roller:
         last = self.refits[-1]
         if (context.origin - last.origin).days >= self.backtest.interval(self.step):
             return None
+        if not last.usable and self.step.model.can_resume(context):
+            return None
         outcome = forecast_model(self.step.model, last.estimate, context, self.step.options)
         return None if last.usable and not outcome.usable else outcome
 
@@ -183,7 +191,7 @@ class _Roller:
         }
 
 
-def _recorded_outcomes(series_id: str, origin: date, record: Record) -> dict[Job, Outcome]:
+def recorded_outcomes(series_id: str, origin: date, record: Record) -> dict[Job, Outcome]:
     """Forecasts already made at this origin. They come without their models' states."""
     outcomes = {}
     for model, forecasts in record.items():

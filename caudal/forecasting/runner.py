@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -75,6 +75,15 @@ def plan(
     return list(planned.values())
 
 
+def affected_by(steps: Iterable[PlannedJob], model: str) -> list[PlannedJob]:
+    """The steps of this model and all that need them, in their order: what new data outdates."""
+    affected: dict[Job, PlannedJob] = {}
+    for step in steps:
+        if step.job.model == model or affected.keys() & step.needs:
+            affected[step.job] = step
+    return list(affected.values())
+
+
 def make_options(model: Model[Any], values: Mapping[str, Any]) -> Options:
     """The model's options from a user's values, or a UsageError that lists those it has."""
     try:
@@ -94,6 +103,7 @@ def context_for(
     *,
     origin: date | None = None,
     start: date | None = None,
+    issue_day: date | None = None,
 ) -> Context:
     """The job's view of the data: up to its series' last complete day on or before `origin`."""
     origin = origin or step.end or date.max
@@ -104,7 +114,13 @@ def context_for(
         job: outcomes[job] for job in step.needs if job in outcomes and outcomes[job].usable
     }
     return Context(
-        step.job.series_id, origin, market, dataset, start=start or step.start, upstream=upstream
+        step.job.series_id,
+        origin,
+        market,
+        dataset,
+        start=start or step.start,
+        upstream=upstream,
+        issued_on=issue_day,
     )
 
 
@@ -134,6 +150,7 @@ def forecast_model(
     if estimate.selected.usable:
         try:
             forecast = _checked(model.forecast(estimate.state, context, options))
+            forecast = _with_lead(forecast, context.issue_day)
         except Exception as error:
             status, message = _describe(error)
             estimate = estimate.marked(status, f"no forecast: {message}")
@@ -150,6 +167,17 @@ def _checked(forecast: Forecast) -> Forecast:
         if (np.diff(numbers[:, 1:], axis=1) < 0).any():
             raise EstimationError("the forecast's quantiles cross")
     return forecast
+
+
+def _with_lead(forecast: Forecast, issue_day: date) -> Forecast:
+    today = np.datetime64(issue_day)
+    levels, volatility = (
+        None
+        if rows is None
+        else rows.assign(lead=(rows["day"].to_numpy() - today) // np.timedelta64(1, "D"))
+        for rows in (forecast.levels, forecast.volatility)
+    )
+    return replace(forecast, levels=levels, volatility=volatility)
 
 
 def _describe(error: Exception) -> tuple[Status, str]:

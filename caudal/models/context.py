@@ -1,4 +1,4 @@
-"""Everything that a model may look at. Data after the origin cannot be reached through it."""
+"""Everything that a model may look at. What was not yet public is out of its reach."""
 
 import zlib
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from caudal.dataset import Dataset, SeriesData
+from caudal.dataset import Dataset, SeriesData, as_issued
 from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.results import Outcome
@@ -33,6 +33,7 @@ class Context:
     memory        `Estimate.memory` of this job's newest fit at an earlier origin
     track_record  by model, its `Forecast.levels` for this series from earlier origins, sorted by an
                   added `origin` column. It reaches back `Model.record_days`
+    issued_on     the run's issue day, if it is not the series' usual one: see `issue_day`
     """
 
     series_id: str
@@ -45,6 +46,7 @@ class Context:
     upstream: Mapping[Job, Outcome] = field(default_factory=dict)
     memory: Mapping[str, Any] = field(default_factory=dict)
     track_record: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    issued_on: date | None = None
     _known: Dataset = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -55,13 +57,23 @@ class Context:
             raise UnsuitableDataError(f"{self.series_id} has no data up to {self.origin}")
         return data
 
+    @property
+    def issue_day(self) -> date:
+        """The day on which the forecast is made: a live run's date, or the origin plus the lag."""
+        data = self._dataset.get(self.series_id)
+        return self.issued_on or (data.issue_day(self.origin) if data else self.origin)
+
     def find(self, role_or_id: str) -> SeriesData | None:
-        """A series as known at the origin, by market role or by id. None if there is nothing."""
+        """A series as it was public on the issue day, by market role or id. None if it was empty.
+
+        It may end before the origin, or after it.
+        """
         series_id = self.market.roles.get(role_or_id, role_or_id)
-        if series_id not in self._dataset:
+        if series_id not in self._dataset or self._dataset[series_id].values.empty:
             return None
         if series_id not in self._known:
-            self._known[series_id] = self._dataset[series_id].known_at(self.origin)
+            pair = {n: d for n, d in self._dataset.items() if n in (series_id, self.series_id)}
+            self._known.update(as_issued(pair, self.series_id, self.origin, self.issued_on))
         known = self._known[series_id]
         return known if len(known.values) else None
 

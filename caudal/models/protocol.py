@@ -77,6 +77,10 @@ class Model(ABC, Generic[OptionsT]):
         """Series to load beside the target and the market's roles."""
         return ()
 
+    def can_resume(self, context: Context) -> bool:
+        """Whether data that a skipped fit lacked has come, so a backtest should refit at once."""
+        return False
+
     @abstractmethod
     def fit(self, context: Context, options: OptionsT) -> Estimate:
         """Estimate the model on what is known at `context.origin`."""
