@@ -34,6 +34,7 @@ class Settings(BaseModel):
     http_backoff_seconds: float = Field(1, ge=0)
     ca_bundle: str | None = None
     first_run_years: int = Field(5, ge=1)
+    history_days: int = Field(360, ge=0)
     reread_days: int = Field(92, ge=1)
     lock_wait_seconds: float = Field(600, ge=0)
     prefect_host: str = "127.0.0.1"
