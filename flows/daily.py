@@ -6,6 +6,7 @@ from prefect import flow
 from prefect.runtime import flow_run
 from prefect.states import Completed, State
 
+from caudal.dataset import as_issued
 from caudal.errors import CaudalError
 from caudal.forecasting.runner import PlannedJob, daily_jobs, plan
 from caudal.home import Home
@@ -55,11 +56,13 @@ def _forecast(writer: Writer, market: Market, steps: list[PlannedJob], as_of: da
     dataset = dataset_for(writer.connection, steps, market)
     price = dataset.get(market.price)
     origin = price and (price.known_at(as_of) if as_of else price).last_day
-    if not origin:
+    if not (price and origin):
         until = f" up to {as_of}" if as_of else ""
         cause = f"There is no complete day of {market.price}{until}. Download or import some"
         raise CaudalError("\n".join([*writer.problems, cause]))
-    fitter = Fitter(writer, market, dataset, "daily", origin=origin)
+    issue_day = price.issue_day(origin) if as_of else local_today(market)
+    dataset = as_issued(dataset, market.price, origin, issue_day)
+    fitter = Fitter(writer, market, dataset, "daily", origin=origin, issue_day=issue_day)
     for step in steps:
         fit(fitter, step, return_state=True)
     for series_id in sorted({step.job.series_id for step in steps} & dataset.keys()):

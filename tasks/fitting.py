@@ -9,7 +9,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 from threadpoolctl import threadpool_limits
 
-from caudal.dataset import Dataset
+from caudal.dataset import Dataset, as_issued
 from caudal.forecasting.runner import PlannedJob, context_for, plan, run_model
 from caudal.home import Home
 from caudal.markets import Market, market_of
@@ -49,9 +49,11 @@ class Fitter:
         origin: date | None = None,
         start: date | None = None,
         preset: str | None = None,
+        issue_day: date | None = None,
     ) -> None:
         self.writer, self.market, self.dataset = writer, market, dataset
         self.purpose, self.origin, self.start, self.preset = purpose, origin, start, preset
+        self.issue_day = issue_day
         self.outcomes: dict[Job, Outcome] = {}
         self.fit_ids: dict[Job, int] = {}
 
@@ -60,7 +62,13 @@ class Fitter:
         connection, job = self.writer.connection, step.job
         logger.info("Fitting %s on %s", *job)
         context = context_for(
-            step, self.market, self.dataset, self.outcomes, origin=self.origin, start=self.start
+            step,
+            self.market,
+            self.dataset,
+            self.outcomes,
+            origin=self.origin,
+            start=self.start,
+            issue_day=self.issue_day,
         )
         if self.purpose == "daily":
             context = replace(context, memory=read_memory(connection, job, context.origin))
@@ -109,9 +117,10 @@ def fit_by_hand(
     with writing(home, settings, "fit", market=market.code) as writer:
         dataset = dataset_for(writer.connection, steps, market)
         target = dataset[job.series_id]
-        # What the model needs is cut at its origin, though other series may reach further.
         limit = end or steps[-1].end
         origin = (target.known_at(limit) if limit else target).last_day or limit
+        if origin:
+            dataset = as_issued(dataset, job.series_id, origin)
         fitter = Fitter(
             writer, market, dataset, "manual", origin=origin, start=start, preset=preset
         )

@@ -37,7 +37,7 @@ def score_live(fitter: Fitter, series_id: str, origin: date) -> None:
     score_forecasts(
         fitter.writer,
         fitter.dataset[series_id].known_at(origin),
-        enso.known_at(origin) if enso else None,
+        enso,
         "live",
         origin - timedelta(days=_LIVE_SCORE_DAYS),
         origin,
