@@ -15,6 +15,8 @@ class Home:
         self.reports = self.root / "reports"
         self.prefect = self.root / "prefect"
         self.private = self.root / "private"
+        self.private_copy = self.private / "warehouse.duckdb"
+        self.backups = self.root / "backups"
 
     @classmethod
     def current(cls) -> "Home":

@@ -39,7 +39,7 @@ def backtest(
     for name in names or ():
         find_model(name)
     home = Home.current()
-    with open_snapshot(home) as connection:
+    with open_snapshot(home, verify=True) as connection:
         require_series(connection, series)
     span = {"start": start, "end": end, "horizon": horizon, "refit_days": refit_days}
     problems = run_flow(home, "backtest", series=series, models=names, scheduler=scheduler, **span)

@@ -25,7 +25,7 @@ def export(
     from warehouse.snapshot import is_simulated, open_snapshot
 
     refused = []
-    with open_snapshot(Home.current()) as connection:
+    with open_snapshot(Home.current(), verify=True) as connection:
         if is_simulated(connection):
             warn(SIMULATED)
         for table in tables or table_names(connection):

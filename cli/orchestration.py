@@ -5,6 +5,7 @@ from typing import Any
 
 from caudal.errors import CaudalError
 from caudal.home import Home
+from cli.interruption import workers_logging_to
 from cli.output import show_progress, warn
 
 
@@ -19,7 +20,11 @@ def run_flow(home: Home, name: str, **parameters: Any) -> list[str]:
 
     show_progress()
     # Taken here as well as in the flow, so that a waiting command starts no second server.
-    with writer_lock(home, name, load_settings(home).lock_wait_seconds), prefect_api(home) as wait:
+    with (
+        writer_lock(home, name, load_settings(home).lock_wait_seconds),
+        prefect_api(home) as wait,
+        workers_logging_to(home.prefect / "workers.log"),
+    ):
         warn("Starting Prefect")
         flow = getattr(import_module(f"flows.{name}"), name)
         show_progress()  # Importing Prefect replaces the logging configuration.

@@ -32,7 +32,7 @@ def status() -> None:
 
     home = Home.current()
     markets = load_markets(load_settings(home))
-    with open_snapshot(home) as connection:
+    with open_snapshot(home, verify=True) as connection:
         if is_simulated(connection):
             warn(SIMULATED)
         say(f"Warehouse: {home.snapshot}")

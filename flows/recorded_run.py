@@ -1,28 +1,55 @@
 """What every flow does at its start and its end."""
 
 import logging
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 
-from prefect.runtime import flow_run
+import duckdb
+import pandas as pd
+from prefect.runtime import deployment, flow_run
 from prefect.states import Completed, Failed, State
 
+from caudal.errors import CaudalError, UsageError
 from caudal.home import Home
+from caudal.interruption import raise_if_interrupted
 from caudal.settings import load_settings
 from flows.environment import LOGGERS
+from tasks.alerting import alert_on_mishaps, failed_run_alert
+from tasks.notify import send, send_pending
+from warehouse.alerts import raise_alerts
 from warehouse.writer import Writer, writing
 
+logger = logging.getLogger(__name__)
 
-def recorded_run(
-    flow: str, market: str | None, as_of: date | None = None
-) -> AbstractContextManager[Writer]:
-    """The writer of a flow run, in the current home, with Prefect's id of the run recorded."""
+
+@contextmanager
+def recorded_run(flow: str, market: str | None, as_of: date | None = None) -> Iterator[Writer]:
+    """The writer of a flow run, in the current home. If the run fails outright, it sends word."""
     for name in LOGGERS:
         logging.getLogger(name).setLevel(logging.INFO)
     home = Home.current()
-    return writing(
-        home, load_settings(home), flow, market=market, as_of=as_of, prefect_run_id=flow_run.id
-    )
+    settings, recorded = load_settings(home), False
+    try:
+        with writing(
+            home, settings, flow, market=market, as_of=as_of, prefect_run_id=flow_run.id
+        ) as writer:
+            alert_on_mishaps(writer)
+            try:
+                yield writer
+            except Exception as error:
+                with suppress(OSError, duckdb.Error):
+                    _record_failure(writer, flow, market, error)
+                    recorded = True
+                raise
+    except Exception as error:
+        # The warehouse itself has failed, so the alert is sent without being stored.
+        if not recorded and (block := settings.notification_block):
+            raise_if_interrupted()
+            alert = failed_run_alert(None, flow, market, error)
+            with _logging_non_delivery():
+                send(block, [(alert["severity"], alert["message"])])
+        raise
 
 
 def final_state(writer: Writer) -> State:
@@ -30,3 +57,22 @@ def final_state(writer: Writer) -> State:
     if writer.problems:
         return Failed(name="PartlyFailed", message="\n".join(writer.problems))
     return Completed()
+
+
+def _record_failure(writer: Writer, flow: str, market: str | None, error: Exception) -> None:
+    raise_if_interrupted()
+    if isinstance(error, UsageError) and flow != "daily" and not deployment.id:
+        return  # Whoever typed the wrong call is reading its error.
+    raise_alerts(writer, pd.DataFrame([failed_run_alert(writer, flow, market, error)]))
+    if block := writer.settings.notification_block:
+        with _logging_non_delivery():
+            send_pending(writer, block)
+
+
+@contextmanager
+def _logging_non_delivery() -> Iterator[None]:
+    """So that it does not hide the error that ended the run."""
+    try:
+        yield
+    except CaudalError as error:
+        logger.warning("%s", error)

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from caudal.errors import CaudalError
 from caudal.home import Home
+from caudal.interruption import INTERRUPTED
 from flows.environment import prefect_environment
 
 _START_SECONDS = 300
@@ -81,9 +82,15 @@ def prefect_api(home: Home) -> Iterator[Callable[[], None]]:
     finally:
         _flush_to_server()
         try:
-            server.communicate(timeout=15)
+            server.communicate(timeout=_patience(15))
         except subprocess.TimeoutExpired:
             server.kill()
+            server.wait()
+
+
+def _patience(seconds: float) -> float:
+    """After Ctrl-C, a prompt end matters more than the last lines of a log."""
+    return 0.7 if INTERRUPTED.is_set() else seconds
 
 
 def _flush_to_server() -> None:
@@ -93,4 +100,4 @@ def _flush_to_server() -> None:
         from prefect.logging.handlers import APILogWorker
 
         for worker in (APILogWorker, EventsWorker):
-            worker.drain_all(timeout=10)
+            worker.drain_all(timeout=_patience(10))

@@ -4,26 +4,38 @@ Prefect's own temporary server starts only after the command's imports, writes i
 user's screen, and outlives a killed parent.
 """
 
+import os
 import socket
 import sys
 import threading
+from pathlib import Path
 
 import uvicorn
-from prefect.server.api.server import create_app
 
 
 def serve(listener: socket.socket) -> None:
     """Serve Prefect's API on a bound socket, until standard input closes."""
+    folder = Path(os.environ["PREFECT_HOME"])
+    first_start = not (folder / "prefect.db").exists()
+    server: uvicorn.Server | None = None
+
+    def stop_with_parent() -> None:
+        sys.stdin.read()
+        if server and server.started:
+            server.should_exit = True
+            return
+        # Prefect cannot finish a database whose making was cut short.
+        for path in folder.glob("prefect.db*") if first_start else ():
+            path.unlink(missing_ok=True)
+        os._exit(1)
+
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    from prefect.server.api.server import create_app  # This takes seconds.
+
     config = uvicorn.Config(
         create_app(ephemeral=True), log_level="warning", timeout_graceful_shutdown=2
     )
     server = uvicorn.Server(config)
-
-    def stop_with_parent() -> None:
-        sys.stdin.read()
-        server.should_exit = True
-
-    threading.Thread(target=stop_with_parent, daemon=True).start()
     server.run([listener])
 
 

@@ -14,6 +14,7 @@ import caudal
 from caudal.dataset import Dataset
 from caudal.forecasting.backtest import Backtest, Record, Rolled, roll
 from caudal.forecasting.runner import PlannedJob
+from caudal.interruption import end_with_parent
 from tasks.scoring import score_forecasts
 from warehouse.backtests import store_block
 from warehouse.forecasts import as_record, read_forecasts
@@ -74,6 +75,7 @@ def _code_hash() -> str:
 
 
 def _roll(block: Block, record: Record | None = None) -> RolledBlock:
+    end_with_parent()
     with threadpool_limits(1):
         return RolledBlock(roll(block.backtest, block.steps, block.dataset, block.origins, record))
 

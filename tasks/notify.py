@@ -1,6 +1,6 @@
 """Prefect tasks that raise alerts and deliver them."""
 
-import logging
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -8,38 +8,55 @@ from prefect import task
 from prefect.blocks.core import Block
 from prefect.cache_policies import NO_CACHE
 
+from caudal.errors import CaudalError
 from caudal.markets import Market
 from tasks.alerting import find_alerts
 from warehouse.freshness import read_freshness
 from warehouse.snapshot import is_simulated
 from warehouse.writer import Writer, utc_now
 
-logger = logging.getLogger(__name__)
+# A block that is set up late would otherwise receive every alert since the first run.
+_MOST_IN_A_MESSAGE = 20
 
 
 @task(name="alert", task_run_name="look for alerts", cache_policy=NO_CACHE)
 def alert(writer: Writer, market: Market, origin: date, today: date) -> None:
     """Raise the alerts that a market's daily run has cause for."""
-    find_alerts(writer, market.price, origin, read_freshness(writer.connection, market, today))
+    series = read_freshness(writer.connection, market, today)
+    find_alerts(writer, market.price, origin, series, today)
 
 
 @task(name="deliver", task_run_name="deliver alerts to {block}", cache_policy=NO_CACHE)
 def deliver(writer: Writer, block: str) -> None:
     """Send all undelivered alerts in one message. If that fails, the next run tries again."""
+    try:
+        send_pending(writer, block)
+    except CaudalError as error:
+        writer.problems.append(str(error))
+
+
+def send_pending(writer: Writer, block: str) -> None:
+    """Send the undelivered alerts, and mark them delivered."""
     pending = "delivered_at IS NULL"
     query = f"SELECT severity, message FROM alerts WHERE {pending} ORDER BY alert_id"
-    alerts = writer.execute(query).fetchall()
-    if not alerts:
-        return
-    label = " (simulated data)" if is_simulated(writer.connection) else ""
-    body = "\n".join(f"{severity}: {message}" for severity, message in alerts)
+    if alerts := writer.execute(query).fetchall():
+        send(block, alerts, simulated=is_simulated(writer.connection))
+        writer.execute(f"UPDATE alerts SET delivered_at = ? WHERE {pending}", utc_now())
+
+
+def send(block: str, alerts: Sequence[tuple[str, str]], *, simulated: bool = False) -> None:
+    """Send alerts, as (severity, message) with the newest last, to a notification block."""
+    lines = [f"{severity}: {message}" for severity, message in alerts[-_MOST_IN_A_MESSAGE:]]
+    if older := len(alerts) - len(lines):
+        lines.append(f"And {older} older alert(s), which `caudal alerts` lists")
+    label = " (simulated data)" if simulated else ""
+    notifier: Any = None
     try:
-        notifier: Any = Block.load(block)
+        notifier = Block.load(block)
         with notifier.raise_on_failure():
-            notifier.notify(body, subject=f"Caudal: {len(alerts)} new alert(s){label}")
+            notifier.notify("\n".join(lines), subject=f"Caudal: {len(alerts)} new alert(s){label}")
     except Exception as error:
         # The error's text may hold the block's address, which is a secret.
-        cause = type(error).__name__
-        writer.problems.append(f"Alerts were not delivered to block {block} ({cause})")
-        return
-    writer.execute(f"UPDATE alerts SET delivered_at = ? WHERE {pending}", utc_now())
+        absent = notifier is None and isinstance(error, ValueError)
+        cause = "Prefect has no block of that type and name" if absent else type(error).__name__
+        raise CaudalError(f"Alerts were not delivered to block {block} ({cause})") from None

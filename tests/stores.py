@@ -1,5 +1,8 @@
 """Fill a warehouse in the test's own process."""
 
+import os
+
+import duckdb
 import numpy as np
 import pandas as pd
 
@@ -51,3 +54,26 @@ def accept(writer, batch):
 
 def random_walk(count, seed=0):
     return 200 * np.exp(np.random.default_rng(seed).normal(0, 0.03, count).cumsum())
+
+
+def truncate(path):
+    os.truncate(path, path.stat().st_size // 3)
+
+
+def empty(path):
+    os.truncate(path, 0)
+
+
+def corrupt_values(path):
+    """Change bytes in a block of the observations, which opening the database does not read."""
+    with duckdb.connect() as connection:
+        connection.execute(f"ATTACH '{path}' AS w (READ_ONLY); USE w")
+        query = "SELECT max(block_id) FROM pragma_storage_info('observations')"
+        ((block,),) = connection.execute(query).fetchall()
+    headers, block_size = 3 * 4096, 2**18
+    with path.open("r+b") as file:
+        file.seek(headers + block * block_size + 100)
+        file.write(b"damage" * 10)
+
+
+DAMAGES = (truncate, empty, corrupt_values)

@@ -6,9 +6,12 @@ import pandas as pd
 
 from caudal.catalog import SeriesSpec
 from caudal.sources.batch import Batch, Payload
-from warehouse.observations import Merged, merge
+from warehouse.observations import LARGE_REVISION, Merged, keep_rows, merge
 from warehouse.reading import read_specs
 from warehouse.writer import Writer
+
+# Fewer than this are ordinary corrections.
+_MANY_VALUES = 5
 
 _QUARANTINE = """
 INSERT INTO quarantine BY NAME
@@ -34,6 +37,18 @@ class Load:
     quarantined: int
     refusal: str | None
     gaps: tuple[str, ...]
+    load_id: int = 0
+
+    @property
+    def large_change(self) -> str | None:
+        """A notice, if the load changed many stored values by a lot."""
+        if self.merged.much_revised < _MANY_VALUES:
+            return None
+        return (
+            f"This changed {self.merged.much_revised} stored values of {self.series_id} by a lot "
+            f"(over {LARGE_REVISION:.0%} of their day). If that is a mistake, run: "
+            f"caudal undo {self.load_id}"
+        )
 
 
 def record_load(
@@ -54,10 +69,11 @@ def record_load(
     spec, load_id = batch.series, writer.next_id("loads", "load_id")
     simulated = payload.source == "simulated"
     refusal = refusal or _conflict(writer, spec, simulated=simulated)
-    merged = Merged()
+    merged, rows_hash = Merged(), None
     if not refusal and len(accepted):
         _declare(writer, batch, simulated=simulated)
         merged = merge(writer, spec, accepted, payload.source, load_id)
+        rows_hash = keep_rows(writer, spec, accepted, load_id)
     if len(rejected):
         with writer.staged(rejected):
             writer.execute(_QUARANTINE, spec.series_id, payload.source, load_id)
@@ -67,8 +83,8 @@ def record_load(
     origin = {"source": payload.source, "location": payload.location, "sha256": payload.sha256}
     notes = "; ".join(dict.fromkeys((*batch.notes, *gaps))) or None
     verdict = {"quarantined": len(rejected), "refusal": refusal, "notes": notes}
-    writer.insert("loads", [labels | origin | asdict(merged) | verdict])
-    return Load(spec.series_id, payload.location, merged, len(rejected), refusal, gaps)
+    writer.insert("loads", [labels | origin | asdict(merged) | verdict | {"rows_hash": rows_hash}])
+    return Load(spec.series_id, payload.location, merged, len(rejected), refusal, gaps, load_id)
 
 
 def _conflict(writer: Writer, offered: SeriesSpec, *, simulated: bool) -> str | None:
@@ -80,7 +96,8 @@ def _conflict(writer: Writer, offered: SeriesSpec, *, simulated: bool) -> str | 
         if getattr(offered, field) != getattr(stored, field):
             return (
                 f"{offered.series_id} is stored with {field} {getattr(stored, field)}, "
-                f"and these rows have {getattr(offered, field)}. Choose another --series"
+                f"and these rows have {getattr(offered, field)}. Choose another --series, or undo "
+                "the loads that were wrong"
             )
     return None
 

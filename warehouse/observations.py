@@ -1,5 +1,6 @@
 """Merge accepted rows into `observations`, and keep every value in `observation_history`."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +10,9 @@ from caudal.catalog import SeriesSpec
 from caudal.sources.batch import version_rank
 from caudal.sources.rows import day_starts
 from warehouse.writer import Writer, utc_now
+
+LARGE_REVISION = 0.1
+"""The share by which a day must change for the user to be told. Settlements move it far less."""
 
 # The incoming row of each interval that has the latest settlement version, beside the stored row.
 # A row with a version replaces the stored one, unless a later version has been seen. A row without
@@ -24,7 +28,7 @@ stored AS (FROM observations WHERE series_id = $1 AND start_utc BETWEEN $2 AND $
 ranks AS (
     SELECT start_utc, max(version_rank) AS highest
     FROM observation_history
-    WHERE series_id = $1 AND start_utc BETWEEN $2 AND $3
+    WHERE series_id = $1 AND start_utc BETWEEN $2 AND $3 AND withdrawn_at IS NULL
     GROUP BY start_utc
 )
 SELECT
@@ -48,6 +52,15 @@ LEFT JOIN stored USING (start_utc)
 LEFT JOIN ranks USING (start_utc)
 """
 
+_REVIVE = """
+UPDATE observation_history AS known SET withdrawn_at = NULL FROM staged
+WHERE series_id = $1 AND withdrawn_at IS NOT NULL
+    AND known.start_utc = staged.start_utc
+    AND known.minutes = staged.minutes
+    AND abs(known.value - staged.value) <= 1e-12 * abs(known.value)
+    AND known.version IS NOT DISTINCT FROM staged.version
+"""
+
 _REMEMBER = """
 INSERT INTO observation_history BY NAME
 SELECT
@@ -55,7 +68,8 @@ SELECT
     $4 AS source, $5 AS recorded_at, $6 AS load_id
 FROM staged
 ANTI JOIN (
-    FROM observation_history WHERE series_id = $1 AND start_utc BETWEEN $2 AND $3
+    FROM observation_history
+    WHERE series_id = $1 AND start_utc BETWEEN $2 AND $3 AND withdrawn_at IS NULL
 ) AS known
     ON known.start_utc = staged.start_utc
     AND known.minutes = staged.minutes
@@ -97,6 +111,20 @@ FROM contest WHERE NOT is_new GROUP BY day HAVING sum(abs(old_value)) > 0
 ORDER BY share DESC NULLS LAST, day LIMIT 1
 """
 
+# By the changes' sizes, not by the day's mean, which hours in the wrong time zone barely move.
+_MUCH_REVISED = f"""
+SELECT coalesce(sum(revised), 0) FROM (
+    SELECT count(*) FILTER (wins AND NOT is_same) AS revised
+    FROM contest WHERE NOT is_new GROUP BY CAST(start_local AS DATE)
+    HAVING sum(abs(value - old_value)) FILTER (wins) > {LARGE_REVISION} * sum(abs(old_value))
+)
+"""
+
+_KEEP_ROWS = """
+INSERT INTO load_rows
+SELECT $1, CAST(start_local AS DATE), start_utc, minutes, value, version FROM staged ORDER BY ALL
+"""
+
 
 @dataclass(frozen=True)
 class Merged:
@@ -110,6 +138,7 @@ class Merged:
     outranked: int = 0
     largest_revision: float | None = None
     most_revised_day: date | None = None
+    much_revised: int = 0
 
 
 def merge(
@@ -122,12 +151,30 @@ def merge(
     holds_first_versions = spec.series_id.endswith("_tx1")
     with writer.staged(_with_local_time(rows, spec.timezone)):
         writer.execute(_CONTEST, *span, holds_first_versions)
+        writer.execute(_REVIVE, spec.series_id)
         writer.execute(_REMEMBER, *span, source, utc_now(), load_id)
     first_day, last_day, new, revised, unchanged, outranked = writer.execute(_COUNT).fetchall()[0]
     largest = writer.execute(_LARGEST_REVISION).fetchone() if revised else None
+    much_revised = writer.execute(_MUCH_REVISED).fetchall()[0][0] if revised else 0
     writer.execute(_DISPLACE, spec.series_id)
     writer.execute(_PROMOTE, spec.series_id, load_id)
-    return Merged(first_day, last_day, new, revised, unchanged, outranked, *(largest or ()))
+    share, day = largest or (None, None)
+    return Merged(first_day, last_day, new, revised, unchanged, outranked, share, day, much_revised)
+
+
+def keep_rows(writer: Writer, spec: SeriesSpec, rows: pd.DataFrame, load_id: int) -> str:
+    """Keep a load's accepted rows for an undo to replay, unless an earlier load had the same.
+
+    Returns their hash.
+    """
+    ordered = rows[["start_utc", "minutes", "value", "version"]].sort_values(["start_utc", "value"])
+    hashes = pd.util.hash_pandas_object(ordered.astype({"version": "string"}), index=False)
+    rows_hash = hashlib.sha256(hashes.to_numpy().tobytes()).hexdigest()[:16]
+    kept = "SELECT 1 FROM loads WHERE series_id = ? AND rows_hash = ? LIMIT 1"
+    if not writer.execute(kept, spec.series_id, rows_hash).fetchall():
+        with writer.staged(_with_local_time(rows, spec.timezone)):
+            writer.execute(_KEEP_ROWS, load_id)
+    return rows_hash
 
 
 def _with_local_time(rows: pd.DataFrame, timezone: str) -> pd.DataFrame:

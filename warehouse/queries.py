@@ -10,20 +10,17 @@ from typing import Any, TextIO
 import duckdb
 
 from caudal.errors import UsageError
+from warehouse.read_only import reading_statement
 
 Rows = Iterable[Sequence[Any]]
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 _FORMULA_LEADS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def select(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[list[str], Rows]:
     """Run one query that only reads. Returns its column names, and its rows as a stream."""
     try:
-        statements = connection.extract_statements(query)
-        if len(statements) != 1 or statements[0].type not in _READING:
-            raise UsageError("Give one query that only reads, such as a SELECT")
-        result = connection.execute(statements[0])
+        result = connection.execute(reading_statement(connection, query))
     except duckdb.Error as error:
         raise UsageError(str(error)) from None
     return [column[0] for column in result.description], _stream(result)

@@ -34,7 +34,7 @@ CREATE TABLE migrations (
 
 def migrate(connection: DuckDBPyConnection) -> None:
     """Apply pending migrations, and rewrite the views and comments, in one transaction."""
-    migrations = {int(path.name[:3]): path for path in sorted(_FOLDER.glob("migrations/*.sql"))}
+    migrations = _migrations()
     views = {path.stem: path.read_text("utf-8") for path in sorted(_FOLDER.glob("views/*.sql"))}
     tables = {version: path.read_text("utf-8") for version, path in migrations.items()}
     scripts = [_BOOKKEEPING, *tables.values(), *views.values()]
@@ -58,6 +58,25 @@ def migrate(connection: DuckDBPyConnection) -> None:
     _comment(connection, scripts)
     connection.execute("UPDATE migrations SET release_hash = ?", [release_hash])
     connection.commit()
+
+
+def newest_format() -> int:
+    """The format that this release writes: the number of its last migration."""
+    return max(_migrations())
+
+
+def stored_format(connection: DuckDBPyConnection) -> int:
+    """The format of a warehouse, or 0 for an empty database."""
+    return max(_applied(connection), default=0)
+
+
+def is_behind(connection: DuckDBPyConnection) -> bool:
+    """Whether this release has migrations that the warehouse lacks."""
+    return _applied(connection).keys() < _migrations().keys()
+
+
+def _migrations() -> dict[int, Path]:
+    return {int(path.name[:3]): path for path in sorted(_FOLDER.glob("migrations/*.sql"))}
 
 
 def _applied(connection: DuckDBPyConnection) -> dict[int, str]:

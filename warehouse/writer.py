@@ -1,11 +1,9 @@
 """The one writer: a private database, published as the snapshot when a run ends."""
 
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime
 from importlib.metadata import version
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
@@ -13,14 +11,13 @@ import pandas as pd
 
 from caudal.errors import CaudalError
 from caudal.home import Home
+from caudal.interruption import INTERRUPTED, raise_if_interrupted
 from caudal.settings import Settings
-from warehouse.drafts import replacing
+from warehouse.database import connect_to_write
 from warehouse.lock import writer_lock
-from warehouse.schema import migrate
-from warehouse.snapshot import OFFLINE, publish, write_ahead_log
-
-# Every DuckDB 1.x client opens this format.
-_CONFIG: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+from warehouse.private_copy import create_if_absent, keep_before_migration, publish, repair
+from warehouse.schema import is_behind, migrate, stored_format
+from warehouse.snapshot import open_snapshot, throwaway_copy
 
 
 def utc_now() -> datetime:
@@ -39,7 +36,7 @@ class Writer:
         self.home = home
         self.settings = settings
         self.problems: list[str] = []
-        self._path = home.private / "warehouse.duckdb"
+        self.repairs = repair(home)
         self.connection = self._connect()
         self.run_id = self.next_id("runs", "run_id")
 
@@ -71,6 +68,7 @@ class Writer:
         self.connection.begin()
         try:
             yield
+            raise_if_interrupted()  # A fit that Ctrl-C broke must not be stored as a failure.
         except BaseException:
             with suppress(duckdb.Error):
                 self.connection.rollback()
@@ -86,27 +84,22 @@ class Writer:
         # Closing hides a failed checkpoint, which would leave committed rows out of the copy.
         self.execute("CHECKPOINT")
         self.connection.close()
-        publish(self._path, self.home)
+        publish(self.home)
 
     def _connect(self) -> duckdb.DuckDBPyConnection:
-        if not self._path.exists():
-            self._create()
-        connection = duckdb.connect(self._path, config={**_CONFIG})
+        create_if_absent(self.home)
+        connection = connect_to_write(self.home.private_copy)
         try:
+            if is_behind(connection):
+                old_format = stored_format(connection)
+                connection.close()
+                keep_before_migration(self.home, old_format)
+                connection = connect_to_write(self.home.private_copy)
             migrate(connection)
         except BaseException:
             connection.close()
             raise
         return connection
-
-    def _create(self) -> None:
-        """From the snapshot if there is one, so that it alone restores a warehouse."""
-        write_ahead_log(self._path).unlink(missing_ok=True)
-        with replacing(self._path, self._path.with_suffix(".draft")) as draft:
-            if self.home.snapshot.exists():
-                shutil.copyfile(self.home.snapshot, draft)
-            else:
-                duckdb.connect(draft, config={**_CONFIG}).close()
 
 
 @contextmanager
@@ -131,7 +124,7 @@ def writing(
             try:
                 yield writer
             except BaseException as error:
-                told = str(error) or type(error).__name__
+                told = "Interrupted" if INTERRUPTED.is_set() else str(error) or type(error).__name__
                 causes = [*(problem for problem in writer.problems if problem not in told), told]
                 with suppress(OSError, duckdb.Error):  # The first error is the one to tell.
                     writer.finish("failed", "\n".join(causes))
@@ -145,11 +138,10 @@ def writing(
 @contextmanager
 def rehearsing(home: Home, settings: Settings) -> Iterator[Writer]:
     """A writer on a throwaway copy of the snapshot, for a dry run."""
-    with TemporaryDirectory(prefix="caudal-") as folder:
-        copy = Home(folder)
-        copy.private.mkdir()
-        if home.snapshot.exists():
-            copy.snapshot.symlink_to(home.snapshot)
+    if home.snapshot.exists():
+        with open_snapshot(home, verify=True):
+            pass
+    with throwaway_copy(home) as copy:
         writer = Writer(copy, settings)
         with closing(writer.connection):
             yield writer
