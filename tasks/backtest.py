@@ -11,7 +11,7 @@ from prefect.cache_policies import NO_CACHE
 from threadpoolctl import threadpool_limits
 
 import caudal
-from caudal.dataset import Dataset
+from caudal.dataset import Dataset, as_issued
 from caudal.forecasting.backtest import Backtest, Record, Rolled, roll
 from caudal.forecasting.runner import PlannedJob
 from caudal.interruption import end_with_parent
@@ -37,7 +37,7 @@ class Block:
         after: Sequence["Block"] = (),
     ) -> None:
         self.backtest, self.steps, self.origins = backtest, steps, origins
-        self.dataset = {name: data.known_at(origins[-1]) for name, data in dataset.items()}
+        self.dataset = as_issued(dataset, backtest.series_id, origins[-1])
         self.models = [s.job.model for s in steps if s.job.series_id == backtest.series_id]
         self.signature = self._signature(after)
 

@@ -133,7 +133,7 @@ def test_a_series_is_stale_two_days_after_its_publication_lag(home):
     spec = replace(CATALOG["co.inflow"], series_id="co.reservoir")
     with opened(home) as writer:
         accept(writer, days([1.0], "2021-07-01", spec=spec))
-        series = read_freshness(writer.connection, COLOMBIA, LAST_DAY + timedelta(days=4))
+        series = read_freshness(writer.connection, COLOMBIA, LAST_DAY + timedelta(days=3))
     assert {one.series_id: one.stale for one in series} == {
         "co.inflow": False,
         "co.reservoir": True,
