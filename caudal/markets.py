@@ -1,15 +1,22 @@
 """Markets are configuration: `markets.toml`, extended by the user's settings."""
 
 import tomllib
+from dataclasses import replace
 from importlib.resources import files
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 from zoneinfo import available_timezones
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from caudal.catalog import CATALOG, SeriesSpec, day_ahead_price
 from caudal.errors import UsageError
 from caudal.settings import Settings, explain
+
+if TYPE_CHECKING:
+    from caudal.dataset import Dataset
+
+_OF_THE_USUAL_PRICE = ("settlement", "predispatch", "transactions")
+"""Roles whose series is another version of the market's price, and says nothing of any other."""
 
 
 class Feed(BaseModel):
@@ -23,10 +30,29 @@ class Feed(BaseModel):
     optional: bool = False
 
 
+class Input(BaseModel):
+    """A series that helps to forecast the price. In the settings, its id alone will do.
+
+    `lag_days` counts from the end of a period until its value is public, and is negative for a
+    forecast. Without it, the lag stored with the series applies.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    series: str
+    lag_days: int | None = Field(None, ge=-366, le=366, strict=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_id(cls, given: Any) -> Any:
+        return {"series": given} if isinstance(given, str) else given
+
+
 class Market(BaseModel):
     """A power market: its clock and holidays, its series, and the services that feed them.
 
     `roles` maps what a model asks for (`price`, `inflow`, `enso`, ...) to a series.
+    `inputs` are any further series, which models use without knowing what they are.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -36,18 +62,51 @@ class Market(BaseModel):
     timezone: str
     holidays: str | None = None
     roles: dict[str, str]
+    inputs: tuple[Input, ...] = ()
     feeds: tuple[Feed, ...] = ()
 
     @model_validator(mode="after")
-    def _has_a_price(self) -> Self:
+    def _has_a_price_and_distinct_inputs(self) -> Self:
         if "price" not in self.roles:
             raise ValueError("roles must name a price series")
+        named = [self.price, *self.input_ids]
+        if repeated := {name for name in named if named.count(name) > 1}:
+            raise ValueError(f"inputs must not repeat a series or name the price: {min(repeated)}")
         return self
 
     @property
     def price(self) -> str:
         """The id of the series that the market's models forecast."""
         return self.roles["price"]
+
+    @property
+    def input_ids(self) -> tuple[str, ...]:
+        """The series named in `inputs`."""
+        return tuple(named.series for named in self.inputs)
+
+    @property
+    def price_is_late(self) -> bool:
+        """Whether the price is published after its day, as in Colombia, and not by an auction."""
+        return self.price in CATALOG and CATALOG[self.price].publication_lag_days > 0
+
+    def with_input_lags(self, dataset: "Dataset") -> "Dataset":
+        """The stored series, each input under the lag that the settings give it.
+
+        An input may have no data yet if the catalog or a feed knows it. Any other is an error.
+        """
+        known = {*dataset, *CATALOG, *(feed.series for feed in self.feeds)}
+        if unknown := [name for name in self.input_ids if name not in known]:
+            raise UsageError(
+                f"Market {self.code} has {', '.join(unknown)} among its inputs, but there is no"
+                " such series. Import it with `caudal import FILE --series NAME`, or correct"
+                f" markets.{self.code}.inputs in the settings"
+            )
+        dataset = dict(dataset)
+        for named in self.inputs:
+            if named.lag_days is not None and (data := dataset.get(named.series)):
+                spec = replace(data.spec, publication_lag_days=named.lag_days)
+                dataset[named.series] = replace(data, spec=spec)
+        return dataset
 
     def spec(self, series_id: str) -> SeriesSpec:
         """A feed's series: from the catalog, or else a bidding zone's day-ahead price."""
@@ -93,6 +152,6 @@ def market_of(series: SeriesSpec, settings: Settings) -> Market:
     if market := next(using, None):
         return market
     if code in markets:
-        roles = {k: v for k, v in markets[code].roles.items() if k != "settlement"}
+        roles = {k: v for k, v in markets[code].roles.items() if k not in _OF_THE_USUAL_PRICE}
         return markets[code].model_copy(update={"roles": roles | {"price": series.series_id}})
     return Market(code=code, name=code, timezone=series.timezone, roles={"price": series.series_id})
