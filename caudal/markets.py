@@ -2,8 +2,9 @@
 
 import tomllib
 from dataclasses import replace
+from datetime import date
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -48,6 +49,23 @@ class Input(BaseModel):
         return {"series": given} if isinstance(given, str) else given
 
 
+ScarcityRole = Literal["scarcity", "scarcity_lower", "scarcity_upper", "scarcity_weighted"]
+
+
+class SettlementRule(BaseModel):
+    """From `start` on, an hour priced above a scarcity price settles at `settles_at`.
+
+    That scarcity price is the first of `above` that is being published. With none, no hour is
+    capped. Without `settles_at`, the hour settles at the price that it passed.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    start: date
+    above: tuple[ScarcityRole, ...] = ()
+    settles_at: ScarcityRole | None = None
+
+
 class Market(BaseModel):
     """A power market: its clock and holidays, its series, and the services that feed them.
 
@@ -64,6 +82,7 @@ class Market(BaseModel):
     roles: dict[str, str]
     inputs: tuple[Input, ...] = ()
     feeds: tuple[Feed, ...] = ()
+    settlement_rules: tuple[SettlementRule, ...] = ()
 
     @model_validator(mode="after")
     def _has_a_price_and_distinct_inputs(self) -> Self:
