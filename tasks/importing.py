@@ -18,8 +18,9 @@ from warehouse.writer import Writer, rehearsing, writing
 
 logger = logging.getLogger(__name__)
 
-# Validation costs about the same for one file as for many, so files are held until they fill this.
+# Validation costs about the same for one file as for many, so files are held until they fill these.
 _BYTES_PER_LOAD = 20_000_000
+_ROWS_PER_LOAD = 300_000
 
 
 @dataclass
@@ -42,12 +43,17 @@ def import_paths(
         held: list[Imported] = []
         for count, path in enumerate(files, 1):
             held.append(_read(path, replace(hints, known=read_specs(writer.connection))))
-            size = sum(len(one.payload.content) for one in held if one.payload)
-            if size >= _BYTES_PER_LOAD or count == len(files):
+            if _is_enough(held) or count == len(files):
                 yield from _load(writer, held)
                 held = []
             elif count % 10 == 0:
                 logger.info("Read %d of %d files", count, len(files))
+
+
+def _is_enough(held: list[Imported]) -> bool:
+    payloads = [one.payload for one in held if one.payload]
+    size, rows = sum(len(p.content) for p in payloads), sum(p.row_count for p in payloads)
+    return size >= _BYTES_PER_LOAD or rows >= _ROWS_PER_LOAD
 
 
 def _read(path: Path, hints: Hints) -> Imported:
@@ -75,6 +81,10 @@ def _load(writer: Writer, files: list[Imported]) -> list[Imported]:
 
 def _describe(payload: Payload) -> Iterator[str]:
     yield f"layout: {payload.layout}"
+    if payload.quotes:
+        yield from payload.quotes.notes
+        for contract, count in payload.quotes.rows["contract"].value_counts().items():
+            yield f"{contract}: {count:,} closes"
     for batch in payload.batches:
         yield from batch.notes
         spec, rows = batch.series, batch.rows.dropna(subset=["start_utc", "value"])

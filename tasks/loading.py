@@ -8,6 +8,7 @@ import pandas as pd
 from caudal.sources.batch import Payload
 from expectations.validate import ValidatedBatch, validate
 from warehouse.loads import Load, record_load
+from warehouse.quotes import record_quotes
 from warehouse.raw import keep_payload
 from warehouse.reading import read_specs, read_values
 from warehouse.writer import Writer
@@ -27,7 +28,8 @@ def load_payloads(writer: Writer, payloads: Sequence[Payload]) -> list[list[Load
 
 def _store(writer: Writer, payload: Payload, verdicts: Iterable[ValidatedBatch]) -> list[Load]:
     keep_payload(writer, payload)
-    return [
+    quoted = [record_quotes(writer, payload, payload.quotes)] if payload.quotes else []
+    return quoted + [
         record_load(
             writer,
             payload,
@@ -36,7 +38,7 @@ def _store(writer: Writer, payload: Payload, verdicts: Iterable[ValidatedBatch])
             rejected=verdict.rejected,
             checks=verdict.checks,
             refusal=verdict.refusal,
-            gaps=verdict.notes,
+            gaps=(*verdict.batch.warnings, *verdict.notes),
         )
         for verdict in verdicts
     ]

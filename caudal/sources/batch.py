@@ -25,6 +25,7 @@ class Batch:
     problem    why the reader could not use the row, or missing. Such rows are quarantined
 
     `notes` tell the user what was understood or passed over, such as a footer or a total row.
+    `warnings` are the notes that the user must see, because the values may be wrong.
     `credit` is the attribution that the data's owner asks for.
     """
 
@@ -32,10 +33,24 @@ class Batch:
     rows: pd.DataFrame
     notes: tuple[str, ...] = ()
     credit: str = ""
+    warnings: tuple[str, ...] = ()
 
     def noting(self, *notes: str) -> "Batch":
         """A copy with these notes added."""
         return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """Closing prices of futures from one file, in COP/kWh.
+
+    `rows` has day, contract, month and close, and `received` and `problem` as a batch's rows do.
+    `warnings` name the sheet and cell of each problem.
+    """
+
+    rows: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,12 @@ class Payload:
     content: bytes
     batches: tuple[Batch, ...]
     layout: str = ""
+    quotes: Quotes | None = None
+
+    @property
+    def row_count(self) -> int:
+        """How many rows were read from it, good or bad."""
+        return sum(len(part.rows) for part in (*self.batches, self.quotes) if part)
 
     @cached_property
     def sha256(self) -> str:

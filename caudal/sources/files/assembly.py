@@ -17,7 +17,7 @@ from caudal.sources.files.table import Table
 from caudal.sources.files.time_axis import TimeAxis, carried_days
 from caudal.sources.files.values import Values, read_values
 from caudal.sources.reserved import reserved_spec
-from caudal.sources.rows import day_rows, instant_rows, month_rows
+from caudal.sources.rows import PERIOD_ROWS, instant_rows
 
 
 def assemble(
@@ -102,8 +102,9 @@ def _placed(
     columns = {"version": values.versions, "received": values.received}
     if spec.step != "intraday":
         days = intervals.local_days(axis.stamps, zone, spec.timezone).astype("M8[us]")
-        build = day_rows if spec.step == "day" else month_rows
-        rows = build(days, values.numbers, spec.timezone, problem=problems, **columns)
+        rows = PERIOD_ROWS[spec.step](
+            days, values.numbers, spec.timezone, problem=problems, **columns
+        )
         return rows.assign(blank=values.blank), []
 
     found = intervals.place_intervals(axis, zone, ~values.blank, values.versions)

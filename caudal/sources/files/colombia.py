@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from caudal.catalog import BOGOTA
+from caudal.catalog import BOGOTA, CATALOG
 from caudal.sources.files.labels import fold, quoted
 from caudal.sources.files.layout import Layout, Reading
 from caudal.sources.files.numbers import is_number
@@ -12,30 +12,41 @@ from caudal.sources.files.time_axis import hour_labels
 
 _PRICE = r"precio (?:de |en )?bolsa nacional"
 _AFTER_TITLE = r"(?: (?:cop|valor|kwh|horario|diario|historico|rdl?|\d+))*"
+_TRANSACTIONS = r"precio (?:de )?(?:las )?transacciones (?:en |de )?(?:la )?bolsa(?: nacional)?|ptb"
 _TITLES = {
+    "co.price_transactions": _TRANSACTIONS,
+    "co.predispatch": r"(?:costo marginal (?:del )?)?predespacho ideal",
     "co.price": rf"(?:historico )?{_PRICE}",
     "co.price_tx1": rf"{_PRICE} tx1",
-    "co.price_weighted": rf"{_PRICE} ponderado|precio (?:de )?bolsa ponderado(?: nacional)?",
+    "co.price_weighted": rf"{_PRICE} ponderado|precio (?:de )?bolsa ponderado(?: nacional)?"
+    r"|ppp (?:precio )?(?:de )?bolsa(?: diario)?",
 }
+_HOURLY = ("co.price", "co.price_tx1", "co.price_transactions", "co.predispatch")
 _ENERGY = r"(?: \w+)? [kmg]wh"
 _COLUMNS = {
     "co.demand": rf"demanda (?:de )?energ ?i?a (?:del )?sin(?:{_ENERGY})?|demanda sin [kmg]wh",
-    "co.reservoir": r"volumen (?:u?til)(?: diario)? energ ?i?a(?: [kmg]wh)?",
-    "co.inflow": r"aportes (?:hidricos )?energ ?i?a(?: [kmg]wh)?",
-    "co.price_weighted": rf"(?:{_TITLES['co.price_weighted']})(?: cop)?(?: kwh)?",
-    "co.scarcity": r"precio (?:de )?escasez (?:de )?activaci ?o?n(?: cop)?(?: kwh)?",
-    "co.scarcity_lower": r"precio (?:de )?escasez inferior(?: cop)?(?: kwh)?",
-    "co.scarcity_upper": r"precio (?:de )?escasez superior(?: cop)?(?: kwh)?",
+    "co.reservoir": r"volumen (?:u?til)(?: diario)? energ ?i?a",
+    "co.inflow": r"aportes (?:hidricos )?energ ?i?a",
+    "co.price_weighted": _TITLES["co.price_weighted"],
+    "co.scarcity": r"precio (?:de )?escasez (?:de )?activaci ?o?n",
+    "co.scarcity_lower": r"precio (?:de )?escasez inferior",
+    "co.scarcity_upper": r"precio (?:de )?escasez superior",
+    "co.scarcity_weighted": r"precio (?:de )?escasez ponderado",
+    **{series_id: _TITLES[series_id] for series_id in _HOURLY},
 }
 _XM = "XM S.A. E.S.P."
 _NAMES = {"co.demand": "demand", "co.reservoir": "reservoir volume", "co.inflow": "inflows"}
-_NAMES |= {"co.price_weighted": "weighted daily price"}
+_NAMES |= {"co.price_weighted": "weighted daily price", "co.predispatch": "pre-dispatch"}
+_NAMES |= {"co.price": "hourly prices", "co.price_tx1": "hourly prices"}
+_NAMES |= {"co.price_transactions": "transaction prices"}
 _PART = r"(?:nombre |codigo )?(?:del )?(?:r ?i?o|embalse|serie hidrologica)|region hidrologica"
 # What people call the frames that they save from pydataxm, and the metrics' own ids.
 _FRAME_NAMES = {
     "co.price": r"precio (?:de )?bolsa(?: nacional)?|prec ?bols ?naci",
     "co.price_tx1": r"precio (?:de )?bolsa(?: nacional)? tx1|prec ?bols ?naci ?tx1",
     "co.price_weighted": rf"{_TITLES['co.price_weighted']}|pp ?prec ?bols ?naci",
+    "co.price_transactions": rf"{_TRANSACTIONS}|prec ?trans ?bolsa",
+    "co.scarcity_weighted": r"precio (?:de )?escasez ponderado|prec ?esca ?pon",
     "co.inflow": r"aportes energia|apor ?ener",
     "co.reservoir": r"volumen util(?: diario)? energia|volu ?util ?diar ?ener",
     "co.demand": r"demanda(?: energia)? sin|dema ?sin",
@@ -58,7 +69,7 @@ def xm_prices(table: Table, name: str) -> Layout | None:
     notes = () if titles else (f"Taken as {series_id} from the name {quoted(source)}",)
     columns = hours if hours or value is None else (value,)
     reading = Reading(columns, series_id, "COP/kWh", notes=notes)
-    return Layout(f"XM {_NAMES.get(series_id, 'hourly prices')}", (reading,), BOGOTA, credit=_XM)
+    return Layout(f"XM {_NAMES[series_id]}", (reading,), BOGOTA, credit=_XM)
 
 
 def xm_daily(table: Table, name: str) -> Layout | None:
@@ -67,13 +78,15 @@ def xm_daily(table: Table, name: str) -> Layout | None:
     found = {
         series_id: column
         for series_id, pattern in _COLUMNS.items()
-        if (column := table.find(pattern)) is not None
+        if (column := table.find(f"(?:{pattern})(?: cop)?(?: [kmg]wh)?")) is not None
     }
     if not found:
         return None
     readings = tuple(
-        Reading((column,), series_id, "COP/kWh", sparse=len(found) > 1)
-        if series_id.startswith(("co.price", "co.scarcity"))
+        Reading(
+            (column,), series_id, "COP/kWh", sparse=len(found) > 1, secondary=series_id in _HOURLY
+        )
+        if CATALOG[series_id].kind == "price"
         else Reading((column,), series_id, parts=part)
         for series_id, column in found.items()
     )
@@ -91,7 +104,7 @@ def pydataxm_frame(table: Table, name: str) -> Layout | None:
         return None
     series_id, _ = _named([Path(name).stem], _FRAME_NAMES, r"(?: (?:sistema|xm|\d+))*")
     notes = (f"Taken as {series_id} from the file's name",) if series_id else ()
-    unit = series_id and ("COP/kWh" if "price" in series_id else "kWh")
+    unit = series_id and ("COP/kWh" if CATALOG[series_id].kind == "price" else "kWh")
     return Layout(
         "pydataxm frame",
         (Reading(columns, series_id, unit, notes=notes),),

@@ -94,9 +94,14 @@ def tge(table: Table, name: str) -> Layout | None:
 def epftoolbox(table: Table, name: str) -> Layout | None:
     """Recognise the data and forecasts of Lago, Marcjasz, De Schutter and Weron (2021)."""
     price, real = table.find("prices?"), table.find("real price")
-    if price is not None and table.find("ampi?rion load forecast") is not None:
-        reading = Reading((price,), "de.price", "EUR/MWh")
-        return Layout("epftoolbox prices", (reading,), "Europe/Berlin")
+    if price is not None and (load := table.find("ampi?rion load forecast")) is not None:
+        inputs = {"load": load, "renewables": table.find("pv ?wind forecast")}
+        readings = [Reading((price,), "de.price", "EUR/MWh")] + [
+            Reading((column,), f"de.{kind}_forecast", "MW", secondary=True)
+            for kind, column in inputs.items()
+            if column is not None
+        ]
+        return Layout("epftoolbox prices", tuple(readings), "Europe/Berlin")
     if real is None or not table.matching(r"(?:dnn|lear) \w+"):
         return None
     codes = set(fold(Path(name).stem).split()) & {"de", "be", "fr"}

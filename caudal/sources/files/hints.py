@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 
 from caudal.catalog import SeriesSpec
 from caudal.errors import UsageError
+from caudal.sources.files.dates import FIRST_YEAR, LAST_YEAR
 
 _SERIES_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 
@@ -26,6 +27,9 @@ class Hints:
     decimal: str | None = None
     sheet: str | None = None
     known: Mapping[str, SeriesSpec] = field(default_factory=dict)
+    rows: tuple[str, ...] = ()
+    date_column: str | None = None
+    year: int | None = None
 
     def __post_init__(self) -> None:
         if self.series is not None and not _SERIES_ID.fullmatch(self.series):
@@ -39,6 +43,8 @@ class Hints:
             raise UsageError(f"--decimal takes . or , and not {self.decimal!r}")
         if self.unit is not None and not 0 < len(self.unit.strip()) <= 32:
             raise UsageError("--unit takes up to 32 characters, such as COP/kWh or GWh")
+        if self.year is not None and not FIRST_YEAR <= self.year <= LAST_YEAR:
+            raise UsageError(f"--year takes a year of four digits, not {self.year}")
         if self.timezone is not None and self.timezone not in available_timezones():
             raise UsageError(
                 f"Unknown time zone {self.timezone!r}. "

@@ -44,6 +44,8 @@ def find_step(axis: TimeAxis, expected: Step | None) -> Step:
         return "intraday"
     if expected == "intraday" and len(distinct) <= 2 and minutes.any():
         return "intraday"
+    if expected == "week" and (np.diff(distinct).astype(np.int64) % 7 == 0).all():
+        return "week"
     months = distinct.astype("M8[M]")
     if len(np.unique(months)) < len(distinct) or expected == "day":
         return "day"

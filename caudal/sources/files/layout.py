@@ -14,6 +14,7 @@ class Reading:
     rows       a mask of the rows meant. None for all
     problems   for each row, why it must not be used, or None
     sparse     whether the column is blank outside the dates that it applies to
+    secondary  whether it is left out when the user names a series of their own and no column
     parts      the column that names the rivers or reservoirs to be summed by day
     """
 
@@ -23,6 +24,7 @@ class Reading:
     rows: np.ndarray | None = None
     problems: np.ndarray | None = None
     sparse: bool = False
+    secondary: bool = False
     parts: int | None = None
     notes: tuple[str, ...] = ()
 

@@ -1,5 +1,6 @@
 """Parquet files, measured against the limits from their metadata."""
 
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
@@ -28,7 +29,7 @@ def parquet_grid(content: bytes) -> Grid:
     header = ["" if name.startswith("__index_level_") else name for name in table.column_names]
     zones = [f.type.tz for f in fields if pa.types.is_timestamp(f.type) and f.type.tz]
     named = next((zone for zone in zones if zone[0] not in "+-"), None)
-    return grid_of([header, *zip(*columns, strict=True)], timezone=named)
+    return grid_of(enumerate(chain([header], zip(*columns, strict=True)), 1), timezone=named)
 
 
 def _cells(column: Any) -> list[Any]:

@@ -6,17 +6,19 @@ import os
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from caudal.errors import InputError
-from caudal.sources.batch import Batch, Payload
-from caudal.sources.files import limits
+from caudal.sources.batch import Payload
+from caudal.sources.files import derivex, limits
 from caudal.sources.files.grid import Grid
 from caudal.sources.files.hints import Hints
 from caudal.sources.files.recognition import read_tables
-from caudal.sources.files.saved_replies import read_reply
+from caudal.sources.files.saved_replies import Found, read_reply
 from caudal.sources.files.text import decode, text_grid
 from caudal.sources.files.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, workbook_grids
+from caudal.sources.replies import head_of
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _PARQUET_SIGNATURE = b"PAR1"
@@ -24,14 +26,25 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 def read_file(path: Path | str, hints: Hints | None = None) -> Payload:
-    """Read a file into batches of rows, ready for validation.
+    """Read a file into batches of rows or futures' quotes, ready to be stored.
 
     Raises InputError with the cause, and the option that would settle it.
     """
-    path = Path(path)
+    path, hints = Path(os.path.abspath(path)), hints or Hints()  # noqa: PTH100 - keeps links' names
     content = _content(path)
-    layout, batches = _read(_gunzipped(content), path.name.removesuffix(".gz"), hints or Hints())
-    return Payload("file", str(path.absolute()), content, tuple(batches), layout)
+    payload = Payload("file", str(path), content, ())
+    unpacked, path = _gunzipped(content), path.with_name(path.name.removesuffix(".gz") or path.name)
+    found = _saved_reply(unpacked, path, hints)
+    if found is None:
+        grids, notes = _grids(unpacked, hints.sheet)
+        if hints.series is None and (quotes := derivex.read_closes(grids, hints)):
+            quotes = replace(quotes, notes=(*quotes.notes, *notes))
+            return replace(payload, layout=derivex.LAYOUT, quotes=quotes)
+        layout, (first, *others) = read_tables(grids, path, hints)
+        found = layout, [first.noting(*notes), *others]
+    payload = replace(payload, layout=found[0], batches=tuple(found[1]))
+    limits.check_values(payload.row_count)
+    return payload
 
 
 def read_grids(path: Path | str, sheet: str | None = None) -> list[Grid]:
@@ -94,15 +107,14 @@ def _gunzipped(content: bytes) -> bytes:
     return unpacked
 
 
-def _read(content: bytes, name: str, hints: Hints) -> tuple[str, list[Batch]]:
-    if not content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE, _PARQUET_SIGNATURE)):
-        text = decode(content)
-        limits.check_shape(0 if text.lstrip()[:1] in "<{[" else text.count("\n"))
-        if reply := read_reply(content, name, hints):
-            return reply
-    grids, notes = _grids(content, hints.sheet)
-    layout, (first, *others) = read_tables(grids, name, hints)
-    return layout, [first.noting(*notes), *others]
+def _saved_reply(content: bytes, path: Path, hints: Hints) -> Found | None:
+    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE, _PARQUET_SIGNATURE)):
+        return None
+    if head_of(content)[:1] in ("<", "{", "["):
+        limits.check_reply_size(len(content))
+    else:
+        limits.check_shape(max(content.count(b"\n"), content.count(b"\r")))
+    return read_reply(content, path, hints)
 
 
 def _grids(content: bytes, sheet: str | None) -> tuple[list[Grid], list[str]]:

@@ -1,6 +1,7 @@
 """Turn a file's tables into batches: by a known layout if one fits, else by the options."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -10,10 +11,11 @@ from caudal.sources.files import colombia, europe, saved_replies, target_series
 from caudal.sources.files.assembly import assemble
 from caudal.sources.files.grid import Grid
 from caudal.sources.files.hints import Hints
+from caudal.sources.files.intervals import find_step
 from caudal.sources.files.labels import as_text, listed, quoted
 from caudal.sources.files.layout import Layout, Reading
 from caudal.sources.files.table import Table, find_table
-from caudal.sources.files.time_axis import find_time_axis
+from caudal.sources.files.time_axis import TimeAxis, find_time_axis
 from caudal.sources.files.value_column import choose_values, named_columns
 from caudal.sources.reserved import reserved_spec
 
@@ -29,8 +31,9 @@ LAYOUTS = (
 )
 
 
-def read_tables(grids: list[Grid], name: str, hints: Hints) -> tuple[str, list[Batch]]:
+def read_tables(grids: list[Grid], path: Path, hints: Hints) -> tuple[str, list[Batch]]:
     """The layout's name and its batches. Every sheet in a known layout is read."""
+    name = path.name
     if len(grids) == 1 and (seasons := saved_replies.read_noaa_sheet(grids[0], name, hints)):
         return seasons
     tables = [table for grid in grids if (table := _table_in(grid, is_alone=len(grids) == 1))]
@@ -85,6 +88,7 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
     if layout is None or not readings:
         readings = [choose_values(table, whole, hints.column)]
         layout = Layout("table", (), layout.timezone if layout else None)
+    readings, misfits = _of_the_tables_step(table, whole, readings)
     batches = []
     for reading in readings:
         series_id = hints.series or reading.series_id
@@ -103,7 +107,7 @@ def _read(table: Table, layout: Layout | None, name: str, hints: Hints) -> tuple
     if not any(batch.rows["value"].notna().any() for batch in batches):
         raise InputError(f"Column {quoted(table.name(readings[0].columns[0]))} has no numbers")
     batches = [batch for batch in batches if len(batch.rows)]
-    batches[0] = batches[0].noting(*table.notes)
+    batches[0] = batches[0].noting(*table.notes, *misfits)
     return layout.name, batches
 
 
@@ -126,6 +130,8 @@ def _chosen(table: Table, layout: Layout, hints: Hints) -> list[Reading]:
         return readings
     if matching := [reading for reading in readings if reading.series_id in (series_id, None)]:
         return matching
+    if not is_reserved:
+        readings = [reading for reading in readings if not reading.secondary] or readings
     held = list(dict.fromkeys(reading.series_id for reading in readings))
     if is_reserved:
         raise InputError(
@@ -135,6 +141,21 @@ def _chosen(table: Table, layout: Layout, hints: Hints) -> list[Reading]:
         columns = listed(table.name(reading.columns[0]) for reading in readings)
         raise InputError(f"The file holds several series: {columns}. Choose one with --column")
     return readings
+
+
+def _of_the_tables_step(
+    table: Table, axis: TimeAxis, readings: list[Reading]
+) -> tuple[list[Reading], list[str]]:
+    """Without a column such as the spot price's daily mean, where others are daily by nature."""
+    fitting, notes = [], []
+    for reading in readings if len(readings) > 1 else ():
+        spec = reserved_spec(reading.series_id or "")
+        if spec is None or find_step(axis, spec.step) == spec.step:
+            fitting.append(reading)
+        else:
+            column = quoted(table.name(reading.columns[0]))
+            notes.append(f"Passed over column {column}, which lacks the step of {spec.series_id}")
+    return (fitting, notes) if fitting else (readings, [])
 
 
 def _labels(table: Table, reading: Reading, name: str, hints: Hints) -> list[str]:

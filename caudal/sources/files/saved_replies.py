@@ -22,12 +22,12 @@ from caudal.sources.registry import MODULES
 Found = tuple[str, list[Batch]]
 
 
-def read_reply(content: bytes, name: str, hints: Hints) -> Found | None:
+def read_reply(content: bytes, path: Path, hints: Hints) -> Found | None:
     """Read a text file as a service's reply. None if no service recognises it."""
     asked = _asked(hints)
     for service, module in MODULES.items():
-        if (batches := import_module(module).read_saved(content, name, asked)) is not None:
-            return f"{service} reply", _checked(batches, name, hints)
+        if (batches := import_module(module).read_saved(content, path.name, asked)) is not None:
+            return f"{service} reply", _checked(batches, path.name, hints)
     return None
 
 

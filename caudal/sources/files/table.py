@@ -55,11 +55,12 @@ class Table:
 
     def name(self, column: int) -> str:
         """What the user calls a column: its header, or else its number."""
-        return " ".join(as_text(self.header[column]).split()) or str(column + 1)
+        return " ".join(as_text(self.header[column]).split()) or str(self.grid.columns[column])
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose folded label matches the pattern."""
-        return [i for i, label in enumerate(self.labels) if re.fullmatch(pattern, label)]
+        matches = re.compile(pattern).fullmatch
+        return [column for column, label in enumerate(self.labels) if matches(label)]
 
     def find(self, pattern: str) -> int | None:
         """The column whose folded label matches, if only one does."""
@@ -82,7 +83,8 @@ class Table:
         if not self.grid.separator:
             return np.zeros(len(self.rows), dtype=bool)
         labelled = max((c + 1 for c, label in enumerate(self.header) if label != ""), default=0)
-        spills = (self.cells[:, labelled or self.header_width :] != "").any(axis=1)
+        within = labelled or int((self.grid.columns <= self.header_width).sum())
+        spills = (self.cells[:, within:] != "").any(axis=1)
         long = spills & (self.grid.widths[self.rows] > self.header_width)
         if 2 * long.sum() > len(long):
             raise InputError(
@@ -170,7 +172,7 @@ def _table(grid: Grid, anchor: int, dated: Callable[[Any], Any]) -> Table | None
     rows, notes = _data_rows(grid, start, anchor, has_date, top)
     if len(above):
         notes.insert(0, f"Passed over {counted(len(above), 'title row')}")
-    return Table(grid, titles, header, width, anchor, rows, tuple(notes))
+    return Table(grid, titles, header, width, anchor, rows, (*notes, *grid.notes))
 
 
 def _beside(row: np.ndarray, anchor: int) -> list[Any]:
@@ -196,14 +198,14 @@ def _header_row(cells: np.ndarray, anchor: int, has_date: np.ndarray, first: int
     """The fullest row of labels above the data; better one that names its date column."""
     # A title such as "2024-01-05, 3" can pass for data, so look a little further.
     reach = range(max(0, first - HEADER_ROWS), min(first + 4, len(cells) - 1))
-    used = cells[first : first + SAMPLE_ROWS] != ""
+    used = (cells[first : first + SAMPLE_ROWS] != "").any(axis=0)
     scores: list[tuple[bool, int, int]] = []
     for row in reach:
         if has_date[row] or not _is_header(cells[row], anchor):
             continue
         named = bool(DATE_LABEL.fullmatch(fold(cells[row, anchor])))
         if row < first or (named and not any(score[0] for score in scores)):
-            filled = (cells[row] != "") & used.any(axis=0)
+            filled = (cells[row] != "") & used
             scores.append((named, int(filled.sum()), row))
     if not scores:
         return None

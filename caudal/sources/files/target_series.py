@@ -18,20 +18,32 @@ UNKNOWN_UNIT = "unknown"
 _STEPS = {
     "intraday": "a value every hour or less",
     "day": "daily values",
+    "week": "weekly values",
     "month": "monthly values",
 }
 _FORECAST = r"forecasts?|predict\w*|predic\w+|pronostic\w+|proyecci\w+|prognos\w+|prognoz\w+"
+_OTHER_PRICES = (
+    r"internacional|international|int|tie|oferta|escasez|demanda|aportes|contratos?|maximo|minimo"
+)
+_TRANSACTIONS = r"transacci\w+|transactions?|ptb|709b84"
+_PREDISPATCH = r"pre ?despacho|pre ?dispatch|imar|costo marginal"
 _OTHER_VARIABLES = {
-    "co.price": r"internacional|international|int|tie|oferta|escasez|ponderado|weighted|tx1"
-    r"|demanda|aportes|contratos?|maximo|minimo",
-    "co.price_tx1": r"internacional|international|int|tie|oferta|escasez|ponderado|weighted",
-    "co.price_weighted": r"internacional|international|int|tie|oferta|escasez|contratos?",
+    "co.price": rf"{_OTHER_PRICES}|{_TRANSACTIONS}|{_PREDISPATCH}|ponderado|weighted|tx1",
+    "co.price_tx1": rf"{_OTHER_PRICES}|{_TRANSACTIONS}|{_PREDISPATCH}|ponderado|weighted",
+    "co.price_weighted": rf"{_OTHER_PRICES}|{_TRANSACTIONS}|{_PREDISPATCH}|min|max",
+    "co.price_transactions": rf"{_OTHER_PRICES}|{_PREDISPATCH}|ponderado|weighted|ec6945",
+    "co.predispatch": rf"{_OTHER_PRICES}|{_TRANSACTIONS}|bolsa|redespacho|mpo|delta",
     "co.demand": r"dema ?come|dema ?real|comercial|real|atendida|generacion|\w+portaciones|aportes",
     "co.inflow": r"historica|medi ?hist|demanda|volumen|vertimientos?",
     "co.reservoir": r"capacidad|capa ?util|vertimientos?|aportes|demanda",
     "co.scarcity": r"inferior|superior|ponderado|bolsa",
     "co.scarcity_lower": r"superior|activacion|ponderado|bolsa",
     "co.scarcity_upper": r"inferior|activacion|ponderado|bolsa",
+    "co.scarcity_weighted": r"inferior|superior|activacion|bolsa",
+    "co.ipp_production": r"oferta interna|ipc|variacion|importados|exportados",
+    "de.load_forecast": r"actual|real|realisiert\w*|residual\w*|price|preis|wind|solar|pv",
+    "de.renewables_forecast": r"actual|real|realisiert\w*|price|preis|load|netzlast",
+    "enso.nino34": r"r?oni|sst|nino ?(?:1 ?2|4|3(?! ?4))",
     "co.ipp": r"produccion nacional|ipc|variacion|importados|exportados",
     "enso.oni": r"roni|relative|total|sst",
     "enso.roni": r"oni|total|sst",
@@ -74,7 +86,9 @@ def check_variable(series_id: str, labels: Iterable[str]) -> None:
     """Refuse values whose labels say that they are something else than this series of Caudal's."""
     if not reserved_spec(series_id):
         return
-    pattern = rf"\b(?:{_FORECAST}|{_OTHER_VARIABLES.get(series_id, _OTHER_AUCTIONS)})\b"
+    others = _OTHER_VARIABLES.get(series_id, _OTHER_AUCTIONS)
+    is_forecast = series_id.endswith(("_forecast", ".predispatch"))
+    pattern = rf"\b(?:{others})\b" if is_forecast else rf"\b(?:{_FORECAST}|{others})\b"
     for label in labels:
         if re.search(pattern, fold(label)):
             raise InputError(

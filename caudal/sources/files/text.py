@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -30,6 +29,7 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _GAPS = {"  ": re.compile(r"\s{2,}"), " ": re.compile(r'"[^"]*"|\S+(?: \d{1,2}:\d\d\S*)?')}
 # The comma comes after those that leave it free to be a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ", ":", "~", "^")
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+")
 _SWALLOWED_ROW = re.compile(r"[\r\n][^\r\n]{0,200}?\d[,;\t|]-?\d")
 
 
@@ -62,12 +62,10 @@ def text_grid(text: str) -> Grid:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _separator(text[:_SAMPLE_CHARACTERS])
-    limits.check_shape(1, text.count(separator))
-    lines, rows = [], []
-    for line, row in _rows(text, separator):
-        lines.append(line)
-        rows.append(row)
-    return grid_of(rows, lines, separator=separator, ends_mid_line=text[-1:] not in "\r\n")
+    # A quick count of the filled cells that errs low, since runs of separators hold none.
+    limits.check_shape(1, text.count(separator) - 2 * text.count(2 * separator))
+    unfinished = text[-1:] not in "\r\n"
+    return grid_of(_rows(text, separator), separator=separator, ends_mid_line=unfinished)
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -110,8 +108,16 @@ def _marks_time(cell: str) -> bool:
     return is_date(cell) or bool(month_number(cell)) or (cell.isdecimal() and len(cell) >= 4)
 
 
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, since StringIO would copy the text at four bytes a character."""
+    for line in _LINE.finditer(text):
+        if (length := line.end() - line.start()) > limits.LINE_CHARACTERS:
+            limits.check_line(length)
+        yield line[0]
+
+
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    source = io.StringIO(text, newline="")
+    source = _lines(text)
     if separator in _GAPS:
         split = _GAPS[separator].findall if separator == " " else _GAPS[separator].split
         for line, words in enumerate(source, start=1):

@@ -1,5 +1,7 @@
 """Choose the values of a table in no known layout, by --column if there are several."""
 
+import re
+
 import numpy as np
 
 from caudal.errors import InputError
@@ -18,13 +20,13 @@ def choose_values(table: Table, axis: TimeAxis, wanted: str | None) -> Reading:
     """The reading that --column asks for: a column, or a variable that shares one with others."""
     free = [c for c in range(len(table.header)) if c not in (*axis.columns, *axis.hour_columns)]
     if table.ragged_rows().any():
-        free = [column for column in free if column < table.header_width]
+        free = [column for column in free if table.grid.columns[column] <= table.header_width]
     numeric = [c for c in free if table.holds(c, is_number) and not _counts_rows(table, c)]
     about = table.matching(_ABOUT_THE_VALUE)
     kinds = [c for c in free if c not in numeric and c not in about and not _counts_rows(table, c)]
     if wanted and (named := named_columns(table, wanted, free)):
         if len(named) > 1:
-            numbers = ", ".join(str(column + 1) for column in named)
+            numbers = ", ".join(str(table.grid.columns[column]) for column in named)
             raise InputError(
                 f"{quoted(wanted)} fits several columns: {listed(map(table.name, named))}. "
                 f"Give --column a whole name, or a number: {numbers}"
@@ -55,7 +57,7 @@ def named_columns(table: Table, wanted: str, among: list[int]) -> list[int]:
         lambda c: table.name(c) == wanted,
         lambda c: name and table.labels[c] == name,
         lambda c: name and table.labels[c].startswith(f"{name} ") and _is_unit(table, c, name),
-        lambda c: wanted == str(c + 1),
+        lambda c: wanted == str(table.grid.columns[c]),
     )
     return next((found for test in tests if (found := [c for c in among if test(c)])), [])
 
@@ -68,11 +70,12 @@ def _is_unit(table: Table, column: int, name: str) -> bool:
 
 def _counts_rows(table: Table, column: int) -> bool:
     """Whether a column is a saved index, 0, 1, 2, ..., and no measurement."""
-    if column not in table.matching(_ROW_NUMBERS) or (column > 0 and not table.labels[column]):
+    label = table.labels[column]
+    if column >= table.anchor or not re.fullmatch(_ROW_NUMBERS, label) or (column and not label):
         return False
     whole = all(as_text(cell).isdecimal() for cell in table.cells[:, column])
     others = (c for c in range(column + 1, len(table.header)) if c != table.anchor)
-    return whole and column < table.anchor and any(table.holds(c, is_number) for c in others)
+    return whole and any(table.holds(c, is_number) for c in others)
 
 
 def _rows_of(table: Table, kinds: list[int], wanted: str, numeric: list[int]) -> np.ndarray:

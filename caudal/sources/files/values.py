@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from caudal.errors import InputError
-from caudal.sources.files import units
+from caudal.sources.files import limits, units
 from caudal.sources.files.labels import as_text, listed, quoted
 from caudal.sources.files.layout import Reading
 from caudal.sources.files.numbers import read_numbers
@@ -33,6 +33,7 @@ class Values:
 def read_values(table: Table, axis: TimeAxis, reading: Reading, decimal: str | None) -> Values:
     """Read the numbers of a reading, and mark those that cannot be used."""
     width = len(reading.columns)
+    limits.check_values(width * len(table.rows))
     cells = table.cells[:, list(reading.columns)].ravel()
     others = np.delete(table.cells[:2000], axis.columns, axis=1)
     numbers = read_numbers(cells, decimal, separator=table.grid.separator, others=others)
@@ -80,7 +81,7 @@ def _ragged(table: Table, reading: Reading) -> np.ndarray | None:
         short &= (table.rows == len(grid.widths) - 1) & grid.ends_mid_line
     elif len(reading.columns) > 1:
         # Only the hours count, and a day on which the clocks go forward has 23.
-        short &= widths < reading.columns[0] + min(len(reading.columns), 24) - 1
+        short &= widths < grid.columns[reading.columns[0]] + min(len(reading.columns), 24) - 2
     problems = np.full(len(widths), None, dtype=object)
     problems[table.ragged_rows()] = "the row has more cells than the header"
     problems[short] = "the row has fewer cells than the others"

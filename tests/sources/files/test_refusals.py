@@ -126,6 +126,9 @@ def test_a_damaged_file(tmp_path, content, cause):
         ("ROWS", write_csv),
         ("ROWS", write_xlsx),
         ("CELLS", write_csv),
+        ("CELLS", write_xlsx),
+        ("VALUES", write_csv),
+        ("LINE_CHARACTERS", write_csv),
     ],
 )
 def test_each_limit_is_enforced(tmp_path, monkeypatch, limit, write):
@@ -138,7 +141,7 @@ def test_each_limit_is_enforced(tmp_path, monkeypatch, limit, write):
     ("old", "new", "cause"),
     [
         (b"<worksheet", b'<!DOCTYPE w [<!ENTITY e "1">]><worksheet', "entities"),
-        (b'r="B5"', b'r="XFD1048576"', "limit"),
+        (b'<c r="B5"', b'<c r="XFD1048576"><v>1</v></c><c', "limit"),
     ],
 )
 def test_a_workbook_is_measured_before_it_is_opened(tmp_path, old, new, cause):
