@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 import typer
 
 from caudal.errors import CaudalError, UsageError
+from cli.interruption import ending_on_ctrl_c
 from cli.output import warn
 
 app = typer.Typer(
@@ -22,6 +23,8 @@ COMMANDS = {
     "run": "cli.run:run",
     "backfill": "cli.run:backfill",
     "import": "cli.imports:import_files",
+    "loads": "cli.loads:loads",
+    "undo": "cli.loads:undo",
     "fit": "cli.fit:fit",
     "value": "cli.value:value",
     "backtest": "cli.backtest:backtest",
@@ -30,6 +33,9 @@ COMMANDS = {
     "export": "cli.export:export",
     "replicate": "cli.replicate:replicate",
     "status": "cli.status:status",
+    "alerts": "cli.alerts:alerts",
+    "backup": "cli.backup:backup",
+    "restore": "cli.backup:restore",
     "doctor": "cli.doctor:doctor",
     "up": "cli.up:up",
 }
@@ -40,7 +46,8 @@ for name, command in COMMANDS.items():
 def main() -> None:
     """The `caudal` command. Exits 0 when done, 1 on a failure and 2 on a wrong call."""
     try:
-        app(prog_name="caudal")
+        with ending_on_ctrl_c():
+            app(prog_name="caudal")
     except CaudalError as error:
         warn(f"Error: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)

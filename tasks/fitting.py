@@ -109,7 +109,7 @@ def fit_by_hand(
     """
     usual_series = find_model(model).default_series()
     job, settings = Job(model, series_id or usual_series), load_settings(home)
-    with open_snapshot(home) as connection:
+    with open_snapshot(home, verify=True) as connection:
         market = market_of(require_series(connection, job.series_id), settings)
     configured = {} if preset else settings.models
     overrides = {**configured, model: {**configured.get(model, {}), **options}}
