@@ -30,10 +30,10 @@ def dataset_for(
     connection: DuckDBPyConnection, steps: Iterable[PlannedJob], market: Market
 ) -> Dataset:
     """Read every series that these jobs may look at."""
-    wanted = set(market.roles.values())
+    wanted = {*market.roles.values(), *market.input_ids}
     for step in steps:
         wanted |= {step.job.series_id, *step.model.extra_series(step.options)}
-    return read_dataset(connection, wanted)
+    return market.with_input_lags(read_dataset(connection, wanted))
 
 
 class Fitter:
