@@ -15,7 +15,7 @@ from caudal.errors import CaudalError, EstimationError, UnsuitableDataError, Usa
 from caudal.markets import Market
 from caudal.models.context import Context, Job
 from caudal.models.protocol import Model, Options, Preset
-from caudal.models.registry import MODULES, find_model
+from caudal.models.registry import HEADLINE, MODULES, find_model
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast, Outcome, Status
 from caudal.settings import explain
 
@@ -79,7 +79,8 @@ def affected_by(steps: Iterable[PlannedJob], model: str) -> list[PlannedJob]:
     """The steps of this model and all that need them, in their order: what new data outdates."""
     affected: dict[Job, PlannedJob] = {}
     for step in steps:
-        if step.job.model == model or affected.keys() & step.needs:
+        follows = step.model.uses_headline and Job(HEADLINE, step.job.series_id) in affected
+        if step.job.model == model or follows or affected.keys() & step.needs:
             affected[step.job] = step
     return list(affected.values())
 

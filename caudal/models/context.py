@@ -33,6 +33,7 @@ class Context:
     memory        `Estimate.memory` of this job's newest fit at an earlier origin
     track_record  by model, its `Forecast.levels` for this series from earlier origins, sorted by an
                   added `origin` column. It reaches back `Model.record_days`
+    quotes        for a model of months, the newest close of each future, as `read_quotes` gives it
     issued_on     the run's issue day, if it is not the series' usual one: see `issue_day`
     """
 
@@ -46,6 +47,7 @@ class Context:
     upstream: Mapping[Job, Outcome] = field(default_factory=dict)
     memory: Mapping[str, Any] = field(default_factory=dict)
     track_record: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    quotes: pd.DataFrame | None = None
     issued_on: date | None = None
     _known: Dataset = field(default_factory=dict, init=False, repr=False, compare=False)
 

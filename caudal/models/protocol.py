@@ -54,6 +54,8 @@ class Model(ABC, Generic[OptionsT]):
     forecasts: ClassVar[bool] = True
     record_days: ClassVar[int] = 0
     """How far back the model reads its own past forecasts and those of the jobs it needs."""
+    uses_headline: ClassVar[bool] = False
+    """Whether it reads the stored headline forecast, and so must follow a new issue of that."""
     refit_days: ClassVar[int] = 91
     """Days between refits in a backtest, unless the user chooses."""
 

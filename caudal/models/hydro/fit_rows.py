@@ -18,6 +18,7 @@ _GROUPS = {
 def coefficient_rows(history: History, days: DailyForecaster) -> pd.DataFrame:
     """Which inputs were used, and the median regression's coefficients at a few horizons."""
     values = {f"uses_{name}": float(name in history.inputs) for name in ("hours", *DRIVERS)}
+    values |= {f"days_ahead_{role}": float(history.offsets[role]) for role in history.drivers}
     for horizon in (horizon for horizon in _REPORTED_HORIZONS if horizon <= days.steps):
         names = (f"day{horizon}.{name}" for name in ("intercept", *days.scaler.names))
         values |= dict(zip(names, days.coefficients[:, horizon - 1], strict=True))

@@ -1,5 +1,6 @@
 """`hydro`: each horizon forecast directly from prices, the calendar, water and ENSO."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -11,7 +12,13 @@ from caudal.estimation.transform import Transform
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.hydro.daily import DailyForecaster
-from caudal.models.hydro.features.history import DRIVERS, History, choose_transform, read_history
+from caudal.models.hydro.features.history import (
+    DRIVERS,
+    History,
+    choose_transform,
+    due_offset,
+    read_history,
+)
 from caudal.models.hydro.features.origins import CALENDAR_DAYS, LOOKBACK_DAYS, describe_origins
 from caudal.models.hydro.fit_rows import coefficient_rows, detail_rows
 from caudal.models.hydro.hourly.forecast import Hours, fit_hours, reconciled
@@ -35,6 +42,7 @@ class HydroState:
     first_day: date
     transform: Transform
     inputs: tuple[str, ...]
+    offsets: Mapping[str, int]
     days: DailyForecaster
     hours: list[Hours]
 
@@ -71,7 +79,10 @@ class Hydro(Model[HydroOptions]):
             transform=str(transform),
             tables=tables,
         )
-        return Estimate([fit], HydroState(sample.first_day, transform, history.inputs, days, hours))
+        state = HydroState(
+            sample.first_day, transform, history.inputs, history.offsets, days, hours
+        )
+        return Estimate([fit], state)
 
     def forecast(self, state: HydroState, context: Context, options: HydroOptions) -> Forecast:
         start = max(state.first_day, context.origin - timedelta(days=LOOKBACK_DAYS + 7))
@@ -80,7 +91,7 @@ class Hydro(Model[HydroOptions]):
         if sample.last_day != context.origin:
             raise UnsuitableDataError(f"{context.series_id} has no value for {context.origin}")
         ahead = max(state.days.steps, CALENDAR_DAYS)
-        history = read_history(context, sample, state.transform, state.inputs, ahead)
+        history = read_history(context, sample, state.transform, state.inputs, ahead, state.offsets)
         origins = describe_origins(history, np.array([len(history.level) - 1]))
         medians = state.days.medians(history, origins)[0]
         scaled = medians + state.days.distances(origins)[0]
@@ -104,7 +115,7 @@ class Hydro(Model[HydroOptions]):
 
 
 def _input_notes(context: Context, history: History, options: HydroOptions) -> list[str]:
-    """Inputs that the market names and the forecast must do without."""
+    """Inputs that the market names and the forecast must do without, in whole or in part."""
     named: list[str] = [
         role for role in DRIVERS if role in options.inputs and role in context.market.roles
     ]
@@ -114,8 +125,16 @@ def _input_notes(context: Context, history: History, options: HydroOptions) -> l
         if r not in history.drivers and context.market.roles[r] != context.series_id
     ]
     stale = [role for role, values in history.drivers.items() if np.isnan(values[-1])]
+    late = [
+        role
+        for role in history.drivers
+        if role not in stale
+        and (data := context.find(role))
+        and history.offsets[role] < due_offset(data, context)
+    ]
     notes: dict[str, list[str]] = {
         "no data for {}": absent,
         "no recent {}, so taken as average": stale,
+        "late data for {}, so fitted on the days at hand": late,
     }
     return [note.format(", ".join(roles)) for note, roles in notes.items() if roles]

@@ -1,7 +1,7 @@
 """The inputs of `hydro` on one grid of local days, on the model's scale."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,10 @@ _RECENT_DAYS = 1096
 """The scale is chosen on three years, so that the zero prices of the 1990s do not decide it."""
 _NEAR_ZERO = 0.05
 """Of the typical value. Below this a log would turn small moves into huge ones."""
-_STALE_MONTHLY_DAYS = 93
-"""A monthly driver is unknown once three releases have been missed."""
+_STALE_DAYS = {"week": 21, "month": 93}
+"""By step: such a driver is unknown once three releases have been missed."""
+_FURTHEST_AHEAD = 7
+"""Days past the origin. A driver that runs further means that the prices are out of date."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class History:
     level        the daily value
     shape        each clock hour less that day's level, if the series has hours
     drivers      by role, with DRIVER_PADDING_DAYS extra rows in front; NaN where unknown
+    offsets      by role: a driver's row holds what was known of it this many days after that day
     """
 
     days: pd.DatetimeIndex
@@ -43,6 +46,7 @@ class History:
     level: Floats
     shape: Floats | None
     drivers: dict[str, Floats]
+    offsets: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -83,9 +87,18 @@ def choose_transform(sample: Sample, data: SeriesData) -> Transform:
 
 
 def read_history(
-    context: Context, sample: Sample, transform: Transform, inputs: Collection[str], ahead: int
+    context: Context,
+    sample: Sample,
+    transform: Transform,
+    inputs: Collection[str],
+    ahead: int,
+    offsets: Mapping[str, int] | None = None,
 ) -> History:
-    """Lay the sample, `inputs` (`hours` and DRIVERS, where they exist) and the calendar by day."""
+    """Lay the sample, `inputs` (`hours` and DRIVERS, where they exist) and the calendar by day.
+
+    A fit reads each driver as far past the origin as it now goes, and trains on that same head
+    start. Later forecasts from it pass its `offsets`.
+    """
     length = len(sample.values)
     days = pd.date_range(sample.first_day, periods=length + ahead)
     level = transform.forward(sample.values)
@@ -95,15 +108,17 @@ def read_history(
         shape = _shape(hourly, days[:length], level, transform)
     first = np.datetime64(sample.first_day) - DRIVER_PADDING_DAYS
     grid = first + np.arange(DRIVER_PADDING_DAYS + length)
-    drivers = {
-        role: _driver(data, grid)
+    found = {
+        role: data
         for role in DRIVERS
         if role in inputs
         and (data := context.find(role))
         and data.spec.series_id != context.series_id
     }
+    offsets = offsets or {role: _offset(data, context) for role, data in found.items()}
+    drivers = {role: _driver(data, grid + offsets[role]) for role, data in found.items()}
     drivers = {role: values for role, values in drivers.items() if np.isfinite(values).any()}
-    return History(days, day_kinds(days, context.market.holidays), level, shape, drivers)
+    return History(days, day_kinds(days, context.market.holidays), level, shape, drivers, offsets)
 
 
 def _shape(
@@ -122,14 +137,29 @@ def _shape(
     return np.interp(np.arange(len(counts)), known, shape).reshape(-1, 24)
 
 
+def due_offset(data: SeriesData, context: Context) -> int:
+    """Days from the origin to a driver's newest day, if both it and the series are on time."""
+    return _days_to_issue(context) - data.spec.publication_lag_days
+
+
+def _days_to_issue(context: Context) -> int:
+    return (context.target.issue_day(context.origin) - context.origin).days
+
+
+def _offset(data: SeriesData, context: Context) -> int:
+    """A late daily driver loses its head start, but is carried on to the origin."""
+    if data.spec.step in _STALE_DAYS:
+        return _days_to_issue(context)
+    at_hand = (data.values.index[-1].date() - context.origin).days
+    return min(max(at_hand, min(due_offset(data, context), 0)), _FURTHEST_AHEAD)
+
+
 def _driver(data: SeriesData, grid: NDArray[np.datetime64]) -> Floats:
     """The newest value known on each day, unless it is stale. Quantities are in logs."""
-    dates = data.values.index.to_numpy().astype("datetime64[D]")
+    known_from = data.publication_days() if data.spec.step in _STALE_DAYS else data.values.index
+    dates = known_from.to_numpy().astype("datetime64[D]")
     values = data.values.to_numpy(dtype=float)
-    stale_after = LONGEST_BRIDGED_DAYS
-    if data.spec.step == "month":
-        month_ends = (dates.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
-        dates, stale_after = month_ends + data.spec.publication_lag_days, _STALE_MONTHLY_DAYS
+    stale_after = _STALE_DAYS.get(data.spec.step, LONGEST_BRIDGED_DAYS)
     newest = dates.searchsorted(grid, side="right") - 1
     fresh = (newest >= 0) & (grid - dates[newest] <= np.timedelta64(stale_after, "D"))
     if data.spec.kind != "climate":
