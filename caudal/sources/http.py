@@ -6,6 +6,7 @@ import threading
 import time
 import zlib
 from collections import defaultdict, deque
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -93,8 +94,12 @@ class HttpClient:
         *,
         body: Any = None,
         headers: dict[str, str] | None = None,
+        final: Collection[int] = (),
     ) -> Reply:
-        """Send a GET, or a POST where there is a JSON `body`, and retry after transient faults."""
+        """Send a GET, or a POST where there is a JSON `body`, and retry after transient faults.
+
+        A reply with a status in `final` is returned as it is, even if it is empty.
+        """
         request = self._build(path, query or {}, body, headers)
         attempts = self._settings.http_attempts
         retrying = Retrying(
@@ -105,7 +110,7 @@ class HttpClient:
             reraise=True,
         )
         try:
-            return retrying(self._send, request)
+            return retrying(self._send, request, final)
         except _TransientError as error:
             cause = self._redact(str(error))
         # Raised out here so that no chained exception carries the request and its token.
@@ -148,7 +153,7 @@ class HttpClient:
         except httpx.InvalidURL:
             raise UsageError(f"Bad setting: {variable}_URL is not a valid address") from None
 
-    def _send(self, request: httpx.Request) -> Reply:
+    def _send(self, request: httpx.Request, final: Collection[int]) -> Reply:
         self._pace()
         try:
             response = self._connect().send(request, stream=True)
@@ -159,7 +164,7 @@ class HttpClient:
         except httpx.TransportError as error:
             failure = self._explain(error, request.url.host)
         else:
-            return self._judge(response, content)
+            return self._judge(response, content, final)
         raise failure
 
     def _explain(self, error: httpx.TransportError, host: str) -> Exception:
@@ -208,11 +213,13 @@ class HttpClient:
                 f" {MAX_REPLY_BYTES / 2**20:g} MiB"
             )
 
-    def _judge(self, response: httpx.Response, content: bytes) -> Reply:
+    def _judge(self, response: httpx.Response, content: bytes, final: Collection[int]) -> Reply:
         title, status = self._endpoint.title, response.status_code
         for spelling in self._spellings():
             content = content.replace(spelling.encode(), b"***")
         reply = Reply(status, self._describe(response.request), content)
+        if status in final:
+            return reply
         if status in _TRANSIENT_STATUSES:
             wait = retry_after_seconds(response.headers.get("Retry-After"))
             if wait > MAX_WAIT_SECONDS:

@@ -18,15 +18,24 @@ class Window:
     def __str__(self) -> str:
         return f"{self.start} to {self.end}"
 
+    def days(self) -> list[date]:
+        return list(map(date.fromordinal, range(self.start.toordinal(), self.end.toordinal() + 1)))
+
 
 class Source(Protocol):
     """A data service. Asking it for a series that it does not carry raises `UsageError`.
 
-    `whole_history` is true where one reply holds everything, whatever the window.
+    whole_history     one reply holds everything, whatever the window
+    windows_per_load  how many windows are validated and stored together
+    days_per_run      the most days that a daily run should ask for, if there is such a limit
+    revision_days     the age after which a value no longer changes, if it is known
     """
 
     name: str
     whole_history: bool
+    windows_per_load: int
+    days_per_run: int | None
+    revision_days: int | None
 
     def first_day(self, spec: SeriesSpec) -> date:
         """No data is asked for before this day. The series itself may begin later."""

@@ -11,6 +11,7 @@ from caudal.sources.protocol import Source
 MODULES = {
     "sinergox": "caudal.sources.sinergox",
     "simem": "caudal.sources.simem",
+    "xm_portal": "caudal.sources.xm_portal",
     "noaa": "caudal.sources.noaa",
     "banrep": "caudal.sources.banrep",
     "energy_charts": "caudal.sources.energy_charts",

@@ -15,6 +15,10 @@ from caudal.catalog import SeriesSpec
 from caudal.errors import InputError
 from caudal.sources.reserved import reserved_spec
 
+# Memory follows these counts, not the bytes: `[],` is three bytes in a reply and sixty in Python.
+MAX_JSON_VALUES = 3_000_000
+MAX_ROWS = 400_000
+
 _HEAD_BYTES = 4096
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LOCAL_TIME = r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?"
@@ -43,11 +47,19 @@ def is_json_with(content: bytes, *keys: str) -> bool:
 
 
 def parse_json(content: bytes) -> Any:
-    """The reply's JSON document. Raises `InputError` if it is not valid."""
+    """The reply's JSON document. Raises `InputError` if it is not valid, or too large."""
+    if sum(map(content.count, (b",", b"[", b"{"))) > MAX_JSON_VALUES:
+        raise InputError(f"It has more than the limit of {MAX_JSON_VALUES:,} JSON values")
     try:
         return json.loads(text_of(content))
     except (ValueError, RecursionError) as error:
         raise InputError(f"It is not valid JSON ({error})") from None
+
+
+def check_rows(count: int) -> None:
+    """Refuse a reply with too many rows. Call it before they are built."""
+    if count > MAX_ROWS:
+        raise InputError(f"It has more than the limit of {MAX_ROWS:,} rows")
 
 
 @contextmanager

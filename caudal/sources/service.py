@@ -15,9 +15,8 @@ from caudal.settings import Settings
 from caudal.sources.batch import Batch, Payload
 from caudal.sources.http import Endpoint, HttpClient, Reply
 from caudal.sources.protocol import Window
+from caudal.sources.replies import check_rows
 from caudal.sources.rows import day_starts
-
-_PROBE_DAYS = 14
 
 
 class Service(ABC):
@@ -25,9 +24,14 @@ class Service(ABC):
 
     name: str
     whole_history = False
+    # Validation costs the same for one window as for many; a kill loses at most this many.
+    windows_per_load = 12
+    days_per_run: int | None = None
+    revision_days: int | None = None
     endpoint: ClassVar[Endpoint]
     window_days: ClassVar[int] = 30
     probed: ClassVar[tuple[str, ...]]
+    probe_days: ClassVar[int] = 14
 
     def __init__(self, settings: Settings) -> None:
         self.http = HttpClient(self.name, self.endpoint, settings)
@@ -94,6 +98,7 @@ class Service(ABC):
             raise SourceError(f"{refusal} {hint}".strip())
         try:
             batch = read(reply.content)
+            check_rows(len(batch.rows))
         except InputError as error:
             raise SourceError(
                 f"The reply of {title} cannot be used. {error}. It starts: {reply.excerpt}"
@@ -102,7 +107,7 @@ class Service(ABC):
 
     def _probe(self, spec: SeriesSpec) -> str:
         today = datetime.now(ZoneInfo(spec.timezone)).date()
-        window = Window(today - timedelta(days=_PROBE_DAYS), today + timedelta(days=1))
+        window = Window(today - timedelta(days=self.probe_days), today + timedelta(days=1))
         batches = [batch for payload in self.fetch(spec, window) for batch in payload.batches]
         starts = [start for batch in batches for start in _usable(batch.rows)["start_utc"]]
         if not starts:

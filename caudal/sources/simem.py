@@ -1,10 +1,13 @@
-"""XM's SIMEM: the hourly spot price in every settlement version.
+"""XM's SIMEM: the hourly spot price and the price of spot transactions, in every version.
 
-Rows come unsorted, for three variables, of which `PB_Nal` is the national price.
+Rows come unsorted, for three variables, of which `PB_Nal` is the national price. The two datasets
+have the same columns and codes, so they are told apart by their ids and names.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -23,10 +26,14 @@ COLUMNS = ("CodigoVariable", "FechaHora", "CodigoDuracion", "UnidadMedida", "Ver
 
 Records = Iterable[Mapping[str, Any]]
 
-_LAYOUT = "SIMEM's hourly spot price"
-_DATASET = "EC6945"
+_LAYOUT = "SIMEM's hourly prices"
 _NATIONAL = "PB_Nal"
 _PRICE, _FIRST_VERSION = CATALOG["co.price"], CATALOG["co.price_tx1"]
+_TRANSACTIONS = CATALOG["co.price_transactions"]
+_TRANSACTIONS_SINCE = date(2024, 9, 1)
+_DATASETS = {"co.price": "EC6945", "co.price_tx1": "EC6945", "co.price_transactions": "709b84"}
+_TRANSACTIONS_NAME = re.compile(r"709b84|(?<![a-z])ptb(?![a-z])|transac", re.IGNORECASE)
+_SPOT_NAME = re.compile(r"ec6945|precio de bolsa horario", re.IGNORECASE)
 _ROUTE_WITHDRAWN = (404, 405, 410)
 
 
@@ -38,11 +45,13 @@ class Simem(Service):
     probed = ("co.price",)
 
     def first_days(self) -> dict[str, date]:
-        return {spec.series_id: date(2013, 1, 1) for spec in (_PRICE, _FIRST_VERSION)}
+        since_2013 = dict.fromkeys(_DATASETS, date(2013, 1, 1))
+        return since_2013 | {_TRANSACTIONS.series_id: _TRANSACTIONS_SINCE}
 
     def download(self, spec: SeriesSpec, window: Window) -> Iterator[Payload]:
+        dataset = _DATASETS[spec.series_id]
         query = {
-            "datasetId": _DATASET,
+            "datasetId": dataset,
             "startDate": window.start.isoformat(),
             "endDate": window.end.isoformat(),
         }
@@ -52,7 +61,7 @@ class Simem(Service):
             # XM's own client has moved to this route, which answers with a bare list of rows.
             condition = {"Fd": "CodigoVariable", "Op": "eq", "Vl": _NATIONAL, "Lg": "and"}
             reply = self.http.request("/datos-publicos", query, body=[condition])
-        yield self.payload(reply, lambda content: batches_from_records(_records(content), spec)[0])
+        yield self.payload(reply, lambda content: _read(content, dataset, spec)[0])
 
 
 SOURCE = Simem
@@ -62,15 +71,17 @@ def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Ba
     """The prices in a saved SIMEM reply, or None if the content is something else."""
     if not replies.is_json_with(content, "CodigoVariable", "Valor"):
         return None
-    return batches_from_records(_records(content), series)
+    return _read(content, name, series)
 
 
 def batches_from_records(
-    records: Records | pd.DataFrame, series: SeriesSpec | None = None
+    records: Records | pd.DataFrame, series: SeriesSpec | None = None, name: str = ""
 ) -> tuple[Batch, ...]:
-    """`co.price` in all its versions and `co.price_tx1` in its first, or only the series named.
+    """The national price in a table of SIMEM's records, whose file is called `name`.
 
-    Records use SIMEM's column names, in any case. Times are ISO, and numbers have a decimal point.
+    Spot prices give `co.price` in all its versions and `co.price_tx1` in its first, or only the
+    series asked for. Records use SIMEM's column names, in any case. Times are ISO, and numbers
+    have a decimal point.
     """
     table = _table(records)
     is_national = table["CodigoVariable"].str.lower() == _NATIONAL.lower()
@@ -79,6 +90,8 @@ def batches_from_records(
         raise InputError(f"It holds {others or 'no variable'}, not the national price {_NATIONAL}")
     notes = (f"Other variables passed over: {others}",) if others else ()
     rows = _rows(table[is_national | (table["CodigoVariable"] == "")])
+    if _identify(PurePath(name).name, rows, series) == _TRANSACTIONS:
+        return (Batch(replies.destination(_TRANSACTIONS, series), rows, notes, CREDIT),)
     first = Batch(_FIRST_VERSION, rows[rows["version"] == "TX1"].reset_index(drop=True), (), CREDIT)
     if series is not None and series.series_id == _FIRST_VERSION.series_id:
         return (first,)
@@ -86,22 +99,54 @@ def batches_from_records(
     return (price, first) if series is None and len(first.rows) else (price,)
 
 
-def _records(content: bytes) -> Records:
+def _identify(name: str, rows: pd.DataFrame, asked: SeriesSpec | None) -> SeriesSpec:
+    """Whether rows are spot or transaction prices: by their name, their content, or the user."""
+    if _TRANSACTIONS_NAME.search(name):
+        return _TRANSACTIONS
+    # Transaction prices have no first version, and no history before their dataset began.
+    is_older = rows["start_utc"] < pd.Timestamp(_TRANSACTIONS_SINCE)
+    if _SPOT_NAME.search(name) or (is_older | (rows["version"] == "TX1")).any():
+        return _PRICE
+    if asked is None and len(rows):
+        raise InputError(
+            "SIMEM's spot prices (EC6945) and transaction prices (709b84) look the same, and"
+            " nothing says which these are. Give --series co.price or co.price_transactions"
+        )
+    return _TRANSACTIONS if asked and asked.series_id == _TRANSACTIONS.series_id else _PRICE
+
+
+def _read(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...]:
+    """A reply with an envelope names its own dataset, which outranks the file's `name`."""
     document = replies.parse_json(content)
-    if isinstance(document, list):
-        return document
-    with replies.expecting(_LAYOUT):
-        # A failure is spelled `success`, `status` or `errors`, whatever the HTTP status.
-        if document.get("success") is not True:
-            reason = document.get("message") or document.get("errors") or "no reason given"
-            raise InputError(f"SIMEM reports a failure: {str(reason)[:200]}")
-        return list(document["result"]["records"] or ())
+    if not isinstance(document, list):
+        with replies.expecting(_LAYOUT):
+            # A failure is spelled `success`, `status` or `errors`, whatever the HTTP status.
+            if document.get("success") is not True:
+                reason = document.get("message") or document.get("errors") or "no reason given"
+                raise InputError(f"SIMEM reports a failure: {str(reason)[:200]}")
+            name = _dataset_named(document, name)
+            document = list(document["result"]["records"] or ())
+    replies.check_rows(len(document))
+    return batches_from_records(document, series, name)
+
+
+def _dataset_named(document: dict[str, Any], name: str) -> str:
+    """The dataset's ids, wherever the envelope gives them, or else its title and `name`."""
+    parts = (document.get("parameters") or {}, document["result"])
+    fields = [(key.lower(), value) for part in parts for key, value in part.items() if value]
+    ids = {str(value).lower() for key, value in fields if key in ("iddataset", "datasetid")}
+    if unknown := ids - set(map(str.lower, _DATASETS.values())):
+        raise InputError(
+            f"It holds SIMEM's dataset {min(unknown)[:20]}, which Caudal does not read"
+        )
+    title = "".join(str(value) for key, value in fields if key == "name").replace("/", " ")
+    return " ".join(sorted(ids) or (title, PurePath(name).name))
 
 
 def _table(records: Records | pd.DataFrame) -> pd.DataFrame:
     """The known columns as trimmed text, empty where blank."""
     with replies.expecting(_LAYOUT):
-        given = records if isinstance(records, pd.DataFrame) else pd.DataFrame(map(dict, records))
+        given = records if isinstance(records, pd.DataFrame) else _known_columns(records)
         if not len(given):
             return pd.DataFrame(columns=COLUMNS, dtype="str")
         names = {str(name).strip().lower(): name for name in given}
@@ -109,6 +154,15 @@ def _table(records: Records | pd.DataFrame) -> pd.DataFrame:
             raise KeyError(missing[0])
         columns = {name: given[names[name.lower()]].astype("str") for name in COLUMNS}
         return pd.DataFrame({name: text.fillna("").str.strip() for name, text in columns.items()})
+
+
+def _known_columns(records: Records) -> pd.DataFrame:
+    """Other keys are left out: if each record had its own, they would make a huge table."""
+    known = {name.lower() for name in COLUMNS}
+    return pd.DataFrame(
+        {name: cell for key, cell in record.items() if (name := key.strip().lower()) in known}
+        for record in records
+    )
 
 
 def _rows(table: pd.DataFrame) -> pd.DataFrame:

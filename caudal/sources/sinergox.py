@@ -49,6 +49,7 @@ METRICS = {
     "co.reservoir": Metric("VoluUtilDiarEner", _KWH_PER_GWH),
     "co.demand": Metric("DemaSIN", _KWH_PER_GWH),
     "co.scarcity": Metric("PrecEscaAct"),
+    "co.scarcity_weighted": Metric("PrecEscaPon"),
     "co.scarcity_lower": Metric("PrecEscaInf", first_day=_SPLIT_SCARCITY),
     "co.scarcity_upper": Metric("PrecEscaSup", first_day=_SPLIT_SCARCITY),
 }
@@ -118,6 +119,7 @@ def _read(document: Any, spec: SeriesSpec, metric: Metric) -> Batch:
         if items and str(held := document["Metric"]["Id"]).lower() != metric.id.lower():
             raise InputError(f"It holds the metric {held}, not {metric.id}")
         listed = [(item["Date"], cells) for item in items for cells in _cells(item, hourly)]
+    replies.check_rows(len(listed) * (len(_HOURS) if hourly else 1))
     filled = [(day, cells) for day, cells in listed if not all(map(replies.is_blank, cells))]
     blank_days = len(listed) - len(filled)
     notes = (f"Days listed with no values: {blank_days}",) if blank_days else ()

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from importlib import import_module
 from itertools import pairwise
+from urllib.parse import unquote
 
 import pandas as pd
 import pytest
@@ -23,12 +24,13 @@ from tests.standins.server import spec_of
 TODAY = date(2025, 11, 10)
 # It holds the move to quarter-hours and the autumn clock change.
 SPAN = Window(date(2025, 9, 29), date(2025, 10, 27))
-SHORT = Window(date(2025, 7, 1), date(2025, 7, 2))
+SHORT = Window(date(2025, 7, 1), date(2025, 7, 1))
 CARRIED = {
     "sinergox": tuple(METRICS),
-    "simem": ("co.price", "co.price_tx1"),
-    "noaa": ("enso.oni", "enso.roni"),
-    "banrep": ("co.ipp",),
+    "simem": ("co.price", "co.price_tx1", "co.price_transactions"),
+    "xm_portal": ("co.predispatch",),
+    "noaa": ("enso.oni", "enso.roni", "enso.nino34"),
+    "banrep": ("co.ipp", "co.ipp_production"),
     "energy_charts": ("de.price", "pl.price"),
     "entsoe": ("de.price", "pl.price", "fi.price"),
 }
@@ -87,10 +89,12 @@ def test_each_series_arrives_with_its_true_times_and_values(services, name, seri
 
 
 def test_replies_pass_validation_whole(source, spec):
-    (payload,) = source.fetch(spec, Window(date(2025, 10, 25), date(2025, 10, 27)))
-    (verdict,) = validate(payload.batches, {})
-    assert len(verdict.accepted) == len(verdict.batch.rows) > 0
-    assert verdict.checks["success"].all()
+    payloads = source.fetch(spec, Window(date(2025, 10, 25), date(2025, 10, 27)))
+    results = validate([batch for payload in payloads for batch in payload.batches], {})
+    assert results
+    for result in results:
+        assert len(result.accepted) == len(result.batch.rows) > 0
+        assert result.checks["success"].all()
 
 
 def test_opening_and_planning_send_nothing(source, server, spec):
@@ -136,6 +140,8 @@ def test_days_not_yet_published_are_no_data(source, server, spec):
     ids=["503", "429", "empty 200", "hang-up", "cut short"],
 )
 def test_a_passing_fault_is_retried(source, server, spec, fault):
+    if source.name == "xm_portal" and fault == Response(200, b""):
+        fault = Response(502)  # There, an empty reply is an empty file.
     server.reply_next(fault, times=2)
     assert_true_values(source, server, spec, SHORT, source.fetch(spec, SHORT))
     assert len(server.requests) == 3
@@ -158,10 +164,11 @@ def test_an_unknown_shape_is_an_error_that_shows_the_reply(source, server, spec,
 
 
 def test_a_refusal_passes_on_the_reason_and_is_not_retried(source, server, spec):
-    server.reply_next(Response(400, '"Rango de consulta supera el límite"'))
+    routes = 2 if source.name == "xm_portal" else 1
+    server.reply_next(Response(400, '"Rango de consulta supera el límite"'), times=routes)
     with pytest.raises(SourceError, match=r"400.*Rango de consulta supera el límite"):
         source.fetch(spec, SHORT)
-    assert len(server.requests) == 1
+    assert len(server.requests) == routes
 
 
 def test_a_revision_shows_in_the_next_fetch(source, server, spec):
@@ -198,7 +205,7 @@ def test_a_saved_reply_is_read_by_its_own_module_alone(source, spec, encoding):
     (payload,) = source.fetch(spec, SHORT)
     content = payload.content.decode().replace("\n", "\r\n").encode(encoding)
     read = {
-        name: import_module(module).read_saved(content, "reply", spec)
+        name: import_module(module).read_saved(content, unquote(payload.location), spec)
         for name, module in MODULES.items()
     }
     (batch,) = read.pop(source.name)

@@ -176,7 +176,7 @@ def test_simem_moves_to_its_newer_route_if_the_old_one_goes(versions):
     ],
 )
 def test_a_doubtful_simem_record_carries_its_problem(change, problem):
-    (batch,) = simem.batches_from_records([record(), record(**change)])
+    (batch,) = simem.batches_from_records([record(), record(**change)], name="EC6945.csv")
     assert batch.rows["problem"].dropna().tolist() == [problem]
     assert set(batch.rows["start_utc"]) == {pd.Timestamp("2025-10-07 04:00")}
 
@@ -196,3 +196,48 @@ def test_a_real_simem_reply(reference):
     price, first = simem.read_saved(content, "", None)
     assert price.rows.set_index(["start_utc", "version"])["value"].to_dict() == expected
     assert (first.series.series_id, set(first.rows["version"])) == ("co.price_tx1", {"TX1"})
+
+
+def envelope(records, **fields):
+    return json.dumps({"success": True, "result": fields | {"records": records}}).encode()
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (envelope([record(Version="TX1")], idDataset="709B84"), "EC6945.json"),
+        (envelope([record()], name="Precio de transacciones en bolsa"), "reply.json"),
+        (envelope([record()], name="Precio de bolsa horario"), "709b84.json"),
+        (json.dumps([record()]).encode(), "downloads/PTB_2025.json"),
+    ],
+)
+def test_transaction_prices_never_enter_the_spot_price(content, name):
+    (batch,) = simem.read_saved(content, name, None)
+    assert batch.series.series_id == "co.price_transactions"
+    for spot in ("co.price", "co.price_tx1"):
+        with pytest.raises(InputError, match=rf"co.price_transactions, not {spot}"):
+            simem.read_saved(content, name, CATALOG[spot])
+
+
+def test_records_that_could_be_either_price_need_the_users_word():
+    with pytest.raises(InputError, match=r"--series co\.price or co\.price_transactions"):
+        simem.batches_from_records([record()], name="transacciones/datos.csv")
+    for series_id in ("co.price", "co.price_transactions"):
+        (batch,) = simem.batches_from_records([record()], CATALOG[series_id])
+        assert batch.series.series_id == series_id
+    for only_spot in (record(Version="TX1"), record(FechaHora="2024-08-31 00:00:00")):
+        assert simem.batches_from_records([only_spot])[0].series.series_id == "co.price"
+
+
+@pytest.mark.parametrize(
+    ("asked", "sent", "cause"),
+    [
+        ("co.price", "709b84", "co.price_transactions, not co.price"),
+        ("co.price_transactions", "ec6945", "co.price, not co.price_transactions"),
+        ("co.price", "96D56E", "dataset 96d56e"),
+    ],
+)
+def test_a_reply_of_another_dataset_is_refused(versions, asked, sent, cause):
+    versions.reply_next(Response(200, envelope([record()], idDataset=sent)))
+    with pytest.raises(SourceError, match=cause):
+        fetch(versions, asked, DAY)

@@ -1,4 +1,4 @@
-"""Loopback HTTP servers that play the six services, with made-up numbers.
+"""Loopback HTTP servers that play the services, with made-up numbers.
 
     with StandIns(today=date(2025, 10, 20)) as services:
         os.environ.update(services.environment())
@@ -16,6 +16,7 @@ from caudal.settings import ServiceSettings, Settings
 from tests.standins.europe import EnergyCharts, Entsoe
 from tests.standins.indices import Banrep, Noaa
 from tests.standins.market import Colombia
+from tests.standins.portal import XmPortal
 from tests.standins.server import Response
 from tests.standins.xm import Simem, Sinergox
 
@@ -23,13 +24,14 @@ __all__ = ["Response", "StandIns"]
 
 
 class StandIns:
-    """All six, sharing one Colombian market and one `today`, which defaults to the real one."""
+    """All of them, sharing one Colombian market and one `today`, which defaults to the real one."""
 
     def __init__(self, today=None):
         today = today or date.today()
         market = Colombia(today)
         self.sinergox = Sinergox(today, market)
         self.simem = Simem(today, market)
+        self.xm_portal = XmPortal(today, market)
         self.noaa = Noaa(today, market)
         self.banrep = Banrep(today, market)
         self.energy_charts = EnergyCharts(today)

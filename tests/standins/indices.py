@@ -1,4 +1,4 @@
-"""Stand-ins for the two services that send a monthly index whole."""
+"""Stand-ins for the two services that send an index whole."""
 
 from datetime import date, timedelta
 
@@ -9,6 +9,23 @@ from tests.standins.market import Colombia
 from tests.standins.server import Response, StandIn
 
 _INITIALS = "DJFMAMJJASONDJ"
+_BANK_SERIES = {
+    "351": ("co.ipp", "Índice de Precios del Productor (IPP), Oferta interna - Total"),
+    "3": ("co.ipp_production", "Índice de Precios del Productor (IPP)"),
+}
+
+
+def weekly_text(anomalies):
+    """NOAA's weekly file, from Niño 3.4 anomalies by Sunday. Other regions get other numbers."""
+    lines = [
+        " Weekly SST data starts week centered on 2Sept1981\n",
+        "                Nino1+2      Nino3        Nino34        Nino4",
+        " Week          SST SSTA     SST SSTA     SST SSTA     SST SSTA",
+    ]
+    for sunday, value in anomalies.items():
+        regions = (f"     {27 + value + more:4.1f}{value + more:4.1f}" for more in (-1, 1, 0, 0.5))
+        lines.append(f" {sunday + timedelta(days=3):%d%b%Y}".upper() + "".join(regions))
+    return "\n".join(lines) + "\n"
 
 
 class _Monthly(StandIn):
@@ -26,12 +43,19 @@ class _Monthly(StandIn):
 
 
 class Noaa(_Monthly):
-    """ONI in four columns and RONI in three. `restated_by` shifts the whole history, in °C."""
+    """ONI in four columns, RONI in three, and weekly temperatures in columns of fixed width.
+
+    `restated_by` shifts the whole history of ONI and RONI, in °C.
+    """
 
     name = "noaa"
     restated_by = 0.0
 
     def values(self, series_id, start, end):
+        if series_id == "enso.nino34":
+            first = max(start, date(1981, 8, 30))
+            sundays = pd.date_range(first, end - timedelta(days=6), freq="W-SUN", unit="us")
+            return pd.Series(self.market.warmth(sundays).round(1), sundays)
         months = self.months(start, end)
         shift = self.restated_by - (0.2 if series_id == "enso.roni" else 0)
         return pd.Series(self.market.warmth(months) + shift, months)
@@ -40,6 +64,8 @@ class Noaa(_Monthly):
         return super().truth(series_id, start, end).round(2)
 
     def answer(self, request):
+        if request.path == "/wksst9120.for":
+            return Response(200, weekly_text(self.truth("enso.nino34")))
         if request.path not in ("/oni.ascii.txt", "/RONI.ascii.txt"):
             return Response(404, "<html><h1>Not Found</h1></html>")
         oni = request.path == "/oni.ascii.txt"
@@ -53,27 +79,35 @@ class Noaa(_Monthly):
 
 
 class Banrep(_Monthly):
-    """The IPP, dated at each month's end in Bogotá. `title` is the series' name."""
+    """Both producer price indices, dated at each month's end in Bogotá.
+
+    `title` and `number` replace the true ones in the reply. As at the bank, the title of series 3
+    does not say that it is domestic output.
+    """
 
     name = "banrep"
     first_day = date(1999, 6, 1)
-    title = "Índice de Precios del Productor (IPP), oferta interna"
+    title = number = None
 
     def values(self, series_id, start, end):
         months = self.months(start, end)
         since_base = 12 * (months.year - 2014) + months.month - 12
-        index = 100 * np.exp(0.045 * since_base.to_numpy() / 12)
+        index = 100 * np.exp(
+            (0.045 if series_id == "co.ipp" else 0.05) * since_base.to_numpy() / 12
+        )
         return pd.Series(index.round(2), months + pd.Timedelta(hours=5))
 
     def answer(self, request):
-        if request.path != "/consultaInformacionSerie" or request.query != {"idSerie": "3"}:
+        number = request.query.get("idSerie")
+        if request.path != "/consultaInformacionSerie" or number not in _BANK_SERIES:
             return Response(404)
+        series_id, title = _BANK_SERIES[number]
         data = [
             [
                 int((start + pd.offsets.MonthEnd()).timestamp() * 1000),
                 None if start.date() in self.blank_months else value,
             ]
-            for start, value in self.truth("co.ipp").items()
+            for start, value in self.truth(series_id).items()
         ]
-        entry = {"nombre": self.title, "unidad": "Índice", "descripcionPeriodicidad": "Mensual"}
-        return Response(200, [entry | {"data": data}])
+        entry = {"id": self.number or int(number), "nombre": self.title or title, "data": data}
+        return Response(200, [entry | {"unidad": "Índice", "descripcionPeriodicidad": "Mensual"}])

@@ -46,6 +46,8 @@ class StandIn:
     today      the service's own date, which decides what it has published
     first_day  nothing older is served; move it up to keep a first run short
     outage     answer every request with 503
+    refusal    answer every request with this status and an HTML page: 403, 451, or 200
+    stuck_on   publish nothing newer than on this day, whatever `today` is
     requests   all that arrived, oldest first
     """
 
@@ -56,6 +58,7 @@ class StandIn:
     def __init__(self, today=None, tls=None):
         self.today = today or date.today()
         self.outage = False
+        self.refusal = self.stuck_on = None
         self.requests = []
         self.revisions = {}
         self._tls = tls
@@ -103,7 +106,8 @@ class StandIn:
         return values.groupby(pd.DatetimeIndex(local_days(values, series_id))).mean()
 
     def last_day(self, series_id):
-        return self.today - timedelta(days=spec_of(series_id).publication_lag_days)
+        today = min(self.today, self.stuck_on or date.max)
+        return today - timedelta(days=spec_of(series_id).publication_lag_days)
 
     def values(self, series_id, start, end):
         raise NotImplementedError
@@ -115,6 +119,8 @@ class StandIn:
         self.requests.append(request)
         if self.outage:
             return Response(503, "Service Unavailable")
+        if self.refusal:
+            return Response(self.refusal, "<html><h1>Access denied</h1></html>")
         return (self._script.popleft() if self._script else None) or self.answer(request)
 
     def _serve(self):

@@ -18,9 +18,11 @@ _METRICS = {
     "VoluUtilDiarEner": ("/daily", "co.reservoir", 1e6),
     "DemaSIN": ("/daily", "co.demand", 1e6),
     "PrecEscaAct": ("/daily", "co.scarcity", 1),
+    "PrecEscaPon": ("/daily", "co.scarcity_weighted", 1),
     "PrecEscaInf": ("/daily", "co.scarcity_lower", 1),
     "PrecEscaSup": ("/daily", "co.scarcity_upper", 1),
 }
+_DATASETS = {"ec6945": "co.price", "709b84": "co.price_transactions"}
 _SPLIT_SCARCITY = date(2025, 3, 1)
 # Each version, and the age in days at which a day gets it.
 _VERSIONS = (("TX1", 0), ("TX2", 5), ("TXR", 35), ("TXF", 45), ("TX3", 120), ("TX10", 400))
@@ -35,6 +37,8 @@ class _Xm(StandIn):
     def values(self, series_id, start, end):
         if series_id in ("co.scarcity_lower", "co.scarcity_upper"):
             start = max(start, _SPLIT_SCARCITY)
+        if series_id == "co.price_transactions":
+            start = max(start, date(2024, 9, 1))
         return self.market.values(series_id, start, end)
 
 
@@ -112,6 +116,7 @@ class Simem(_Xm):
     """Shuffled rows of three variables, in every version that a day's age allows.
 
     The latest version is `truth("co.price")`, except on the newest days, which have only TX1.
+    Transaction prices come in the same shape, from TX2 on.
 
     blank_hours      {(day, hour)} whose value is ""
     failure          "success", "status" or "errors": the three shapes of an error
@@ -133,7 +138,8 @@ class Simem(_Xm):
         query = {name.lower(): value for name, value in request.query.items()}
         if self.failure == "errors" or "datasetid" not in query:
             return Response(400, {"status": 400, "errors": {"datasetId": ["It is required."]}})
-        if self.failure == "status" or query["datasetid"].upper() != "EC6945":
+        dataset = query["datasetid"].lower()
+        if self.failure == "status" or dataset not in _DATASETS:
             return Response(200, {"status": False, "message": "El conjunto de datos no existe"})
         if self.failure == "success":
             return Response(200, {"success": False, "message": "Error en la consulta"})
@@ -141,14 +147,16 @@ class Simem(_Xm):
         if (end - start).days > 31:
             return Response(None)
         if (request.method, request.path) == ("POST", "/datos-publicos"):
-            return Response(200, self._records(start, end, request.body[0]["Vl"]))
+            return Response(200, self._records(dataset, start, end, request.body[0]["Vl"]))
         if request.path != "/PublicData" or self.route_withdrawn:
             return Response(404)
-        result = {"idDataset": "EC6945", "records": self._records(start, end, query.get("values"))}
+        records = self._records(dataset, start, end, query.get("values"))
+        result = {"idDataset": dataset, "records": records}
         return Response(200, {"parameters": query, "success": True, "result": result})
 
-    def _records(self, start, end, wanted):
-        price, first = (self.truth(name, start, end) for name in ("co.price", "co.price_tx1"))
+    def _records(self, dataset, start, end, wanted):
+        price = self.truth(_DATASETS[dataset], start, end)
+        first = self.truth("co.price_tx1", start, end)[price.index]
         markups = {"PB_Nal": 0, "PB_Int": 7, "PB_Tie": 11}
         if wanted and not self.ignores_filter:
             markups = {wanted: markups[wanted]}
@@ -164,6 +172,7 @@ class Simem(_Xm):
                 | {"Valor": "" if blank else round(value + markup, 4)}
                 for version, value in (values | {"TX1": tx1}).items()
                 for variable, markup in markups.items()
+                if version != "TX1" or dataset == "ec6945"
             ]
         random.Random(0).shuffle(records)
         return records
