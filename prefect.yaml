@@ -14,6 +14,13 @@ deployments:
     parameters: {market: co}
     schedules: [{cron: "0 12 * * *", timezone: America/Bogota, slug: daily}]
 
+  # On some days the pre-dispatch comes after noon: in 2024, as late as 17:32.
+  - name: co
+    <<: *local
+    entrypoint: flows.late_predispatch:late_predispatch
+    parameters: {market: co}
+    schedules: [{cron: "0,30 13-20 * * *", timezone: America/Bogota, slug: afternoon}]
+
   # The day-ahead auction's results are out by early afternoon.
   - name: de
     <<: *local

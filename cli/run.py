@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from caudal.errors import UsageError
 from caudal.home import Home
 from cli.options import MarketOption, day_option
 from cli.orchestration import fail_if_any, run_flow
@@ -32,13 +33,28 @@ def run(
 def backfill(
     market: MarketOption = "co",
     start: Annotated[date | None, day_option("The first day. Default: all there is.")] = None,
+    end: Annotated[date | None, day_option("The last day. Default: the newest.")] = None,
+    series: Annotated[
+        list[str] | None, typer.Option(help="Only this series. May be repeated.")
+    ] = None,
+    refresh: Annotated[
+        bool, typer.Option("--refresh", help="Read days that were already downloaded again.")
+    ] = False,
 ) -> None:
-    """Download older history. Run it again to resume."""
+    """Download older history, or read a span afresh. Run it again to resume."""
     from cli.briefing import print_loads
 
     home = Home.current()
-    _market(home, market)
-    problems = run_flow(home, "backfill", market=market, start=start)
+    fed = [feed.series for feed in _market(home, market).feeds]
+    if unknown := set(series or ()) - set(fed):
+        raise UsageError(
+            f"No service feeds {min(unknown)} in {market}. Choose from: {', '.join(fed)}"
+        )
+    if start and end and end < start:
+        raise UsageError(f"--end {end} is before --start {start}")
+    problems = run_flow(
+        home, "backfill", market=market, start=start, end=end, series=series, refresh=refresh
+    )
     print_loads(home)
     fail_if_any(problems)
 

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
+from caudal.catalog import CATALOG
 from caudal.markets import Market
 
 # XM's delay wanders between two and five days. A week or month is late once the next is overdue.
@@ -44,6 +45,7 @@ def read_freshness(connection: DuckDBPyConnection, market: Market, today: date) 
     ).fetchall()
     return [
         Freshness(name, first, last, missing, age, age > lag + _GRACE_DAYS[step], name in required)
-        for name, first, last, missing, step, lag in rows
+        for name, first, last, missing, step, stored_lag in rows
         for age in [(today - last).days]
+        for lag in [CATALOG[name].publication_lag_days if name in CATALOG else stored_lag]
     ]

@@ -127,10 +127,13 @@ def test_a_deployment_completes_and_tells_its_story(home, tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     program = install(build_wheel(folder), folder)
     with StandIns() as services:
-        variables = services.environment() | {"CAUDAL_FIRST_RUN_YEARS": "2"}
+        variables = services.environment() | {
+            "CAUDAL_FIRST_RUN_YEARS": "2",
+            "CAUDAL_HISTORY_DAYS": "0",
+        }
         with running(program, home, variables) as (up, api):
             deployments = api.post("/deployments/filter").json()
-            assert sorted(one["name"] for one in deployments) == ["co", "co", "de", "pl"]
+            assert sorted(one["name"] for one in deployments) == ["co", "co", "co", "de", "pl"]
             for one in deployments:  # The clock must not start a run of its own meanwhile.
                 api.post(f"/deployments/{one['id']}/pause_deployment")
             daily = api.get("/deployments/name/daily/co").json()
