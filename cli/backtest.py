@@ -10,6 +10,15 @@ from cli.options import day_option, require_order
 from cli.orchestration import fail_if_any, run_flow
 from cli.output import SIMULATED, print_query, say, warn
 
+_SPANS = """
+SELECT
+    min(first_origin) AS first, max(last_origin) AS last,
+    CASE WHEN rank IS NULL THEN 'no: too few shared origins' ELSE 'yes' END AS ranked,
+    string_agg(DISTINCT model, ', ' ORDER BY model) AS models
+FROM leaderboard WHERE series_id = ?
+GROUP BY ranked, CASE WHEN rank IS NULL THEN model END ORDER BY ranked DESC, models
+"""
+
 
 def backtest(
     series: Annotated[str, typer.Option(help="The series to forecast.")] = "co.price",
@@ -48,4 +57,5 @@ def backtest(
             warn(SIMULATED)
         if not print_query(connection, f"{series}, out of sample", summaries.LEADERBOARD, series):
             say("No forecast has an outcome to be scored against yet.")
+        print_query(connection, "The origins that these scores rest on", _SPANS, series)
     fail_if_any(problems)

@@ -16,6 +16,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTa
 from caudal.dataset import Dataset
 from caudal.errors import CaudalError, UsageError
 from caudal.forecasting.backtest import Backtest, backtest_jobs, independent_groups
+from caudal.forecasting.fingerprints import Fingerprints
 from caudal.forecasting.runner import PlannedJob, plan
 from caudal.markets import market_of
 from flows.recorded_run import final_state, recorded_run
@@ -89,6 +90,7 @@ def _roll_all(
             before = [block for block in (*parallel, *in_order) if block.origins[0] <= origins[0]]
             in_order.append(Block(setting, [step], dataset, origins, before))
 
+    fingerprints = Fingerprints(setting.series_id, setting.market, steps, dataset)
     finished = finished_signatures(writer, setting.series_id)
     total = len(parallel) + len(in_order)
     parallel, in_order = (
@@ -110,11 +112,11 @@ def _roll_all(
         # A local block waits as a pickled copy of its data, so only a few wait at a time.
         ahead = len(parallel) if scheduler else 2 * _cores()
         for block, result in _rolled(runner, parallel, ahead):
-            store_rolled(writer, block, result)
+            store_rolled(writer, block, result, fingerprints)
             done += 1
             logger.info("[%d/%d] %s", done, total, block)
     for count, block in enumerate(in_order, done + 1):
-        store_rolled(writer, block, roll_block_on_record(writer, block))
+        store_rolled(writer, block, roll_block_on_record(writer, block), fingerprints)
         logger.info("[%d/%d] %s", count, total, block)
 
 

@@ -44,7 +44,9 @@ def section(tables: Tables, t: Language) -> Section:
 def leaderboard(tables: Tables, t: Language) -> Section:
     """The backtest's ranking of the models, as a chart and a table for each horizon."""
     title = t("Leaderboard")
-    rows = tables.frame("FROM leaderboard WHERE series_id = ?", tables.market.price)
+    rows = tables.frame(
+        "FROM leaderboard WHERE series_id = ? AND rank IS NOT NULL", tables.market.price
+    )
     if rows.empty:
         lead = t(
             "There is no backtest yet. To rank the models, run: caudal backtest --series {series}",

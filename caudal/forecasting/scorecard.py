@@ -22,6 +22,9 @@ _LEVELS = np.array(list(QUANTILES.values()))
 _INTERVALS = {50: ("q25", "q75"), 80: ("q10", "q90"), 90: ("q05", "q95"), 98: ("q01", "q99")}
 _TAILS = ("q01", "q05", "q95", "q99")
 _WEEK_DAYS = 7
+_RANKING_METRICS = ("crps", "relative_crps", "mae", "relative_mae", "coverage_90", "dm_p_value")
+# A model rolled over ten days must not cut the others' ranking down to those ten.
+_LEAST_SHARED = 0.5
 # The CRPS is integrated on a grid for each row, so this bounds its memory.
 _ROWS_PER_CHUNK = 20_000
 
@@ -34,18 +37,18 @@ def scorecard(
     data: SeriesData,
     enso: SeriesData | None,
     *,
-    with_confidence_set: bool,
+    ranked: bool,
 ) -> pd.DataFrame:
     """Score forecasts of a series, in one row per model, step, horizon, ENSO phase and metric.
 
     `levels` and `volatility` hold the forecasts of many models and origins. A target that has not
-    been observed yet is not scored.
+    been observed yet is not scored. `ranked` adds the scores on the targets that the models share.
     """
     observed = _with_level_losses(levels, data)
     rows = [
         *_score_rows(observed, enso, _level_metrics),
         *_score_rows(_with_volatility_losses(volatility, data), enso, _volatility_metrics),
-        *(_confidence_sets(observed) if with_confidence_set else ()),
+        *(_on_shared_targets(observed) if ranked else ()),
     ]
     scores = pd.DataFrame(rows)
     return scores[np.isfinite(scores["value"])] if rows else scores
@@ -104,7 +107,7 @@ def _beside_baseline(
 def _score_rows(
     rows: pd.DataFrame, enso: SeriesData | None, metrics: Callable[[dict[str, Any], int], Metrics]
 ) -> Iterator[dict[str, Any]]:
-    columns = {name: rows[name].to_numpy() for name in rows.select_dtypes(["number", "datetime"])}
+    columns = _as_arrays(rows)
     phase = np.full(len(rows), "", dtype=object)
     if enso is not None and len(rows):
         phase = on_days(phases(enso.values), pd.DatetimeIndex(rows["day"])).fillna("").to_numpy()
@@ -169,13 +172,37 @@ def _value_at_risk(outcomes: np.ndarray, limits: dict[str, np.ndarray]) -> Metri
     return metrics
 
 
-def _confidence_sets(rows: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """By CRPS, on the origins that all the models share."""
+def _on_shared_targets(rows: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """What ranks the models: daily scores, and the confidence set by CRPS, on the same origins."""
     for horizon, part in rows[rows["step"] == "day"].groupby("horizon"):
-        losses = part.pivot(index="origin", columns="model", values="crps").dropna()
-        for model, p_value in confidence_set(losses, horizon).items():
-            labels = _labels(str(model), "day", horizon, "all", losses.index.to_numpy())
-            yield labels | {"metric": "mcs_p_value", "value": p_value}
+        losses = shared_losses(part.pivot(index="origin", columns="model", values="crps"))
+        p_values = confidence_set(losses, horizon)
+        shared = part[part["origin"].isin(losses.index) & part["model"].isin(losses.columns)]
+        for model, own in shared.groupby("model"):
+            metrics = _level_metrics(_as_arrays(own), horizon)
+            ranking = {f"shared_{name}": metrics[name] for name in _RANKING_METRICS}
+            labels = _labels(model, "day", horizon, "all", losses.index.to_numpy())
+            for metric, value in (ranking | {"mcs_p_value": p_values.get(model, np.nan)}).items():
+                yield labels | {"metric": metric, "value": value}
+
+
+def shared_losses(losses: pd.DataFrame) -> pd.DataFrame:
+    """Cut a table of losses, with a column per model, to the models and rows that can be ranked.
+
+    Models join from the longest record down, unless that would leave fewer rows than half of the
+    longest. The baseline's record does not set that length, since every backtest adds to it.
+    """
+    counts = losses.count().sort_values(ascending=False, kind="stable")
+    longest = max(counts.drop(BASELINE, errors="ignore"), default=counts.max())
+    joined: list[str] = []
+    for model in counts.index:
+        if len(losses[[*joined, model]].dropna()) >= _LEAST_SHARED * longest:
+            joined.append(model)
+    return losses[sorted(joined)].dropna()
+
+
+def _as_arrays(rows: pd.DataFrame) -> dict[str, Any]:
+    return {name: rows[name].to_numpy() for name in rows.select_dtypes(["number", "datetime"])}
 
 
 def _ratio(loss: np.ndarray, baseline: np.ndarray) -> float:

@@ -138,3 +138,12 @@ def test_a_series_is_stale_two_days_after_its_publication_lag(home):
         "co.inflow": False,
         "co.reservoir": True,
     }
+
+
+def test_a_run_for_a_past_day_leaves_the_live_scores(home):
+    with opened(home, "daily") as writer:
+        for back in (2, 1, 0):
+            data = fit_naive(writer, LAST_DAY - timedelta(days=back))
+        for origin in (LAST_DAY, LAST_DAY - timedelta(days=30)):
+            score_forecasts(writer, data.known_at(origin), None, "live", date.min, origin)
+    assert value(home, "SELECT max(n_forecasts) FROM scores WHERE metric = 'live_mae'") == 2

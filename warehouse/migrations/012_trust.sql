@@ -4,6 +4,7 @@ ALTER TABLE loads ADD COLUMN undone_at TIMESTAMP;  -- When the load was undone, 
 ALTER TABLE observation_history ADD COLUMN withdrawn_at TIMESTAMP;  -- When the last load that gave it was undone, UTC. Null while one stands.
 ALTER TABLE alerts ADD COLUMN details VARCHAR;  -- The values in the message, as JSON. Null before format 12.
 
+COMMENT ON TABLE backtest_forecasts IS 'One row per target of a backtest''s forecast. A later backtest replaces the targets that it recomputes.';
 COMMENT ON COLUMN runs.flow IS 'The flow or command, such as daily, backfill, backtest, import, undo or fit.';
 COMMENT ON COLUMN alerts.kind IS 'The kind of event, as on the page about operation.';
 COMMENT ON COLUMN alerts.series_id IS 'The series concerned. Empty for an alert about a run or a file.';

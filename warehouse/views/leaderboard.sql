@@ -1,10 +1,21 @@
--- One row per series, horizon and model: daily forecasts in the series' last backtest, ranked by CRPS.
+-- One row per series, horizon and model: backtests' daily forecasts, ranked by CRPS on the origins that the ranked models share.
 CREATE VIEW leaderboard AS
-WITH wide AS (
+WITH daily_scores AS (
+    SELECT
+        * REPLACE (replace(metric, 'shared_', '') AS metric),
+        starts_with(metric, 'shared_') AS is_shared,
+        bool_or(is_shared) OVER (PARTITION BY series_id, horizon, model) AS has_shared,
+        -- Scores from before format 12 are all of one backtest, and have no shared ones.
+        has_shared OR NOT bool_or(is_shared) OVER (PARTITION BY series_id, horizon) AS is_ranked
+    FROM score_details
+    WHERE evidence = 'backtest' AND step = 'day' AND phase = 'all'
+),
+wide AS (
     SELECT
         series_id,
         horizon,
         model,
+        bool_or(is_ranked) AS is_ranked,
         max(value) FILTER (metric = 'relative_crps') AS relative_crps,
         max(value) FILTER (metric = 'crps') AS crps,
         max(value) FILTER (metric = 'mae') AS mae,
@@ -15,16 +26,16 @@ WITH wide AS (
         max(n_forecasts) FILTER (metric = 'mae') AS n_forecasts,
         min(first_origin) AS first_origin,
         max(last_origin) AS last_origin
-    FROM score_details
-    WHERE evidence = 'backtest' AND step = 'day' AND phase = 'all'
+    FROM daily_scores
+    WHERE is_shared OR NOT has_shared OR metric = 'mcs_p_value'
     GROUP BY series_id, horizon, model
 )
 SELECT
     series_id,
     horizon,
-    rank() OVER (
-        PARTITION BY series_id, horizon ORDER BY relative_crps NULLS LAST, crps
-    ) AS rank,  -- 1 for the best. Ranks use CRPS relative to naive on the same days, so a model gains nothing by missing hard ones.
+    CASE WHEN is_ranked THEN rank() OVER (
+        PARTITION BY series_id, horizon, is_ranked ORDER BY relative_crps NULLS LAST, crps
+    ) END AS rank,  -- 1 for the best. Null for a model that shares too few origins with the others: its figures are on its own.
     model,
     crps,  -- The continuous ranked probability score, in the series' unit.
     mae,  -- The median's mean absolute error, in the series' unit.
@@ -37,4 +48,4 @@ SELECT
     last_origin
 FROM wide
 WHERE crps IS NOT NULL
-ORDER BY series_id, horizon, rank;
+ORDER BY series_id, horizon, rank NULLS LAST, model;
