@@ -1,0 +1,5 @@
+from caudal.models.chronos.model import Chronos
+
+__all__ = ["MODEL"]
+
+MODEL = Chronos()

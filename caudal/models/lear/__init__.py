@@ -1,0 +1,5 @@
+from caudal.models.lear.model import Lear
+
+__all__ = ["MODEL"]
+
+MODEL = Lear()
