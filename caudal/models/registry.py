@@ -18,6 +18,7 @@ MODULES = {
     "wavelet": "caudal.models.wavelet",
     "change-points": "caudal.models.change_points",
     "hydro": "caudal.models.hydro",
+    "predispatch": "caudal.models.predispatch",
     "ensemble": "caudal.models.ensemble",
 }
 
