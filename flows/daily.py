@@ -11,6 +11,7 @@ from caudal.errors import CaudalError
 from caudal.forecasting.runner import PlannedJob, daily_jobs, plan
 from caudal.home import Home
 from caudal.markets import Market, find_market
+from flows.history import extend_history
 from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_artifacts, publish_load_artifacts, publish_report
 from tasks.fitting import Fitter, dataset_for
@@ -49,6 +50,8 @@ def daily(market: str = "co", as_of: date | None = None, offline: bool = False) 
         publish_load_artifacts(writer)
         publish_artifacts(writer, chosen)
     publish_report(writer, chosen)
+    if not offline:
+        extend_history(chosen, today, ingestion.down)
     return final_state(writer)
 
 
