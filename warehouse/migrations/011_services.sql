@@ -1,4 +1,3 @@
-COMMENT ON COLUMN runs.flow IS 'What ran, such as daily, backfill, backtest, import or fit. reissue is a forecast issued again with a late pre-dispatch.';
 COMMENT ON COLUMN series.step IS 'intraday, day, week or month.';
 COMMENT ON COLUMN series.publication_lag_days IS 'Days from the end of a period until its value is public, as known when the series was first stored.';
 
