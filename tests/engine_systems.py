@@ -20,3 +20,18 @@ SYSTEMS = {
         {"d_168": 0.2, "d_24": 0.15, "d_12": 0.1, "ar24": 0.4} | _GARCH | {"shape": 7.0},
     ),
 }
+
+# Whittle's fit of the squares is asymptotically normal only with a finite eighth moment. These two
+# have one, and the systems above do not.
+_CYCLES = SYSTEMS["GIGARCH"][0].mean
+_MEMORY = {"d_168": 0.2, "d_24": 0.15, "d_12": 0.1, "ar24": 0.4}
+LIGHT_TAILED = {
+    "GIGARCH, normal": (
+        Specification(_CYCLES, Variance(1, 1)),
+        _MEMORY | {"omega": 0.1, "alpha1": 0.1, "beta1": 0.8},
+    ),
+    "GIGARCH, normal ARCH": (
+        Specification(_CYCLES, Variance(1, 0)),
+        _MEMORY | {"omega": 0.7, "alpha1": 0.25},
+    ),
+}

@@ -27,6 +27,7 @@ def covariances(
     to_parameters[space.free] = space.expand(point)[1][:, inside]
     first = 0 if method == "joint" else len(problem.mean_space.free)
     early = inside < first
+    of_squares = method == "two-step-whittle"
     with np.errstate(all="ignore"):
         scores = problem.likelihood.scores(solution.parameters)
         hessian = _jacobian(
@@ -36,16 +37,28 @@ def covariances(
             # The second step's errors inherit the first's, through the stacked equations.
             mean = solution.parameters[problem.equations.of_mean]
             scores[: len(mean)] = problem.least_squares.scores(mean)
-            if method == "whittle":
+            if method in ("whittle", "two-step-whittle"):
                 gram = evaluate(problem.least_squares, problem.mean_space, point[:first])[2]
                 hessian[np.ix_(early, early)] = gram[np.ix_(inside[early], inside[early])]
-        same_step = early[:, None] == early
+        step = np.where(early, 0, 2)
+        if of_squares:
+            # Whittle's fit of the squares has the limit of least squares on them. Its terms are
+            # martingale differences, so their outer product holds the fourth cumulants too.
+            own = problem.equations.of_variance
+            second = to_parameters[own].any(axis=0)
+            scores[own], derivative = problem.likelihood.squares_equations(solution.parameters)
+            hessian[second] = to_parameters[own, second].T @ derivative @ to_parameters[: own.stop]
+            step[second] = 1
+        same_step = step[:, None] == step
         hessian = np.where(same_step, (hessian + hessian.T) / 2, hessian)
         if not _is_positive_definite(hessian * same_step):
             return None
     to_natural = problem.natural(solution.parameters)[1] @ to_parameters
     influence = to_natural @ _inverse(hessian) @ to_parameters.T @ scores
-    return influence @ influence.T, to_natural @ _inverse(hessian * same_step) @ to_natural.T
+    robust = influence @ influence.T
+    if of_squares:  # The noise of e^2 has no constant variance, so the Hessian alone never holds.
+        return robust, robust
+    return robust, to_natural @ _inverse(hessian * same_step) @ to_natural.T
 
 
 def _estimating_equations(

@@ -56,7 +56,8 @@ def fit(
     """Estimate `specification` on evenly spaced values with none missing.
 
     `joint` maximises the conditional likelihood. `two-step` fits the mean by least squares and
-    `whittle` fits it to the periodogram; both then fit the variance to its residuals.
+    `whittle` fits it to the periodogram; both then fit the variance to its residuals by
+    likelihood. `two-step-whittle` fits the variance to the periodogram of their squares instead.
     A regressor's coefficient takes its column's name, after `variance_` if it is in the variance.
     `start` holds parameters by name, such as an earlier fit's; unknown names are ignored.
 

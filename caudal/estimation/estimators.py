@@ -1,8 +1,10 @@
 """The estimators, as searches over the mean alone, the variance alone, or both together.
 
-joint     conditional maximum likelihood of all parameters (Bollerslev, 1986)
-two-step  the mean by conditional least squares, then the likelihood of its residuals
-whittle   the mean by Whittle's likelihood, then the likelihood of its residuals
+joint             conditional maximum likelihood of all parameters (Bollerslev, 1986)
+two-step          the mean by conditional least squares, then the likelihood of its residuals
+whittle           the mean by Whittle's likelihood, then the likelihood of its residuals
+two-step-whittle  Whittle's likelihood for the mean, and again for the squared residuals
+                  (Diongue, Guégan and Vignal, section III.B)
 """
 
 import math
@@ -11,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from caudal.arrays import Floats
-from caudal.errors import EstimationError, UnsuitableDataError
+from caudal.errors import EstimationError, UnsuitableDataError, UsageError
 from caudal.estimation.constraints import Space
 from caudal.estimation.likelihood import Likelihood
 from caudal.estimation.optimiser import TOLERANCE, Objective, Optimum, minimise
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method
-from caudal.estimation.whittle import Whittle
+from caudal.estimation.whittle import Whittle, WhittleOfSquares
 
 ROUGH = 1e-2
 """The tolerance of a search whose result only starts another, or is ranked by AIC."""
@@ -88,6 +90,11 @@ def _solve(problem: Problem, method: Method, start: Floats) -> Solution:
     )
     given = start[parts.of_mean.stop :]
     guesses = [np.append(guess, parts.law.start) for guess in parts.process.starts(level)]
+    if method == "two-step-whittle":
+        rest = _fit_squares(problem, residuals, level, guesses)
+        both = np.append(mean, rest.parameters)
+        point = np.append(point, rest.point)
+        return Solution(both, space, point, rest.value, converged and rest.converged)
     if np.isnan(given).any():
         filled = [np.where(np.isnan(given), guess, given) for guess in guesses]
         given = _variance_start(second, rest_space, filled)
@@ -121,7 +128,7 @@ def _first_step(
     if joint and (problem.equations.mean.names == ["mu"] or not np.isnan(start[space.free]).any()):
         point = space.contract(np.nan_to_num(start))
         return space.expand(point)[0], point, True
-    if method == "whittle":
+    if method in ("whittle", "two-step-whittle"):
         found = _fit_whittle(problem, start)
         return found.parameters, found.point, found.converged
     found = fit_mean(problem, start, ROUGH if joint else TOLERANCE)
@@ -138,6 +145,37 @@ def _fit_whittle(problem: Problem, start: Floats) -> Optimum:
     found = _best(objective, space, _mean_starts(problem, start), TOLERANCE)
     free = [name not in problem.held for name in equation.linear]
     return found._replace(point=np.append(linear[free], found.point))
+
+
+def _fit_squares(
+    problem: Problem, residuals: Floats, level: float, guesses: list[Floats]
+) -> Optimum:
+    """The variance and the law after Whittle's first step, with their likelihood as `value`.
+
+    The periodogram of the squares gives the lags, and says nothing of their level or their law.
+    So `omega` matches the mean squared residual, and the law maximises the likelihood.
+    """
+    parts, held = problem.equations, problem.held
+    process, variance = parts.process, parts.specification.variance
+    if (
+        variance.process != "garch"
+        or not variance.stationary
+        or process.loadings
+        or "omega" in held
+    ):
+        raise UsageError(
+            "two-step-whittle needs a stationary GARCH variance with a free omega and no regressors"
+        )
+    names = parts.names[parts.of_mean.stop :]
+    all_but_lags = {"omega": level} | dict(zip(parts.law.names, parts.law.start, strict=True))
+    space = Space(names, all_but_lags | held, process.constraints(held, level))
+    lags = _best(WhittleOfSquares(variance, residuals, len(names)), space, guesses, TOLERANCE)
+    found = dict(zip(process.names, lags.parameters, strict=False))
+    found["omega"] = level * (1 - process.persistence(lags.parameters))
+    space = Space(names, held | found, parts.law.constraints())
+    law = minimise(problem.variance_likelihood(residuals), space, lags.parameters)
+    point = np.concatenate([[found["omega"]], lags.point, law.point])
+    return Optimum(law.parameters, point, law.value, lags.converged and law.converged)
 
 
 def _best(objective: Objective, space: Space, starts: list[Floats], tolerance: float) -> Optimum:

@@ -74,6 +74,7 @@ class Fitted:
         """Inverse-Hessian standard errors, valid only if the model and its law are right.
 
         In a two-step fit each step has its own, which ignore the error of the step before.
+        Under `two-step-whittle` they are the sandwich errors.
         """
         return self._errors(1)
 

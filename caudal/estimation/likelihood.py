@@ -87,6 +87,19 @@ class Likelihood:
         scores[: self._means] += slopes * (by_z * precisions)
         return scores
 
+    def squares_equations(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The estimating equations of least squares on e^2, for the variance's parameters.
+
+        Gives each observation's term (e^2 - h) dh, a row per parameter, and minus the expected
+        derivative of their sums by the mean's and the variance's parameters.
+        """
+        _, slopes = self._update(parameters)
+        residuals = self._z / self._precisions
+        own = self._variance_slopes[self._means :]
+        derivative = own @ self._variance_slopes.T
+        derivative[:, : self._means] -= own @ (2 * residuals * slopes).T
+        return own * (residuals**2 - self._variances), derivative
+
     def _update(self, parameters: Floats) -> tuple[float, Floats]:
         residuals, slopes = self._residuals(parameters[: self._means])
         own = parameters[self._means : self._shapes]

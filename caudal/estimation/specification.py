@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Distribution = Literal["normal", "t", "ged", "nig"]
-Method = Literal["joint", "two-step", "whittle"]
+Method = Literal["joint", "two-step", "whittle", "two-step-whittle"]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Whittle's approximation to the mean's likelihood, in the form of Fox and Taqqu."""
+"""Whittle's approximate likelihood: of the mean, and of GARCH lags from squared residuals."""
 
 import math
 
@@ -8,6 +8,7 @@ from scipy import fft
 from caudal.arrays import Floats
 from caudal.estimation.mean import MeanEquation
 from caudal.estimation.optimiser import Evaluation
+from caudal.estimation.specification import Mean, Variance
 
 
 class Whittle:
@@ -58,3 +59,29 @@ class Whittle:
         weights = flattened * (self._half / flattened.sum())
         value = self._half * float(np.log(flattened.mean()))
         return value, slopes @ weights, (slopes * weights) @ slopes.T
+
+
+class WhittleOfSquares:
+    """Whittle's objective for a GARCH's alphas and betas (Giraitis and Robinson, 2001).
+
+    With v = e^2 - h, which is white noise, the squared shocks follow an ARMA process:
+
+        e[t]^2 = omega + sum of (alpha_i + beta_i) e[t-i]^2 + v[t] - sum of beta_j v[t-j]
+
+    Parameters are the variance's and then the law's. Only alphas and betas affect the value.
+    """
+
+    def __init__(self, variance: Variance, residuals: Floats, size: int) -> None:
+        alphas, betas = variance.arch_order, variance.garch_order
+        order = max(alphas, betas)
+        arma = MeanEquation(Mean.arima(order, 0, betas, constant=False))
+        self._whittle = Whittle(arma, residuals**2)
+        self._to_arma = np.zeros((order + betas, size))
+        self._to_arma[:order, 1 : 1 + alphas] = np.eye(order, alphas)
+        by_beta = np.vstack([np.eye(order, betas), -np.eye(betas)])
+        self._to_arma[:, 1 + alphas : 1 + alphas + betas] = by_beta
+
+    def __call__(self, parameters: Floats) -> Evaluation:
+        to_arma = self._to_arma
+        value, gradient, curvature = self._whittle(to_arma @ parameters)
+        return value, gradient @ to_arma, to_arma.T @ curvature @ to_arma

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.arima.model import ARIMA
 
 import caudal
 from caudal import Mean, Specification, Variance, fit, simulate
-from tests.engine_systems import SYSTEMS
+from tests.engine_systems import LIGHT_TAILED, SYSTEMS
 
 
 def assert_recovered(fitted, truth):
@@ -18,7 +19,7 @@ def assert_recovered(fitted, truth):
     assert (misses[list(truth)].abs() < 3.5).all(), misses
 
 
-@pytest.mark.parametrize("method", ["joint", "whittle", "two-step"])
+@pytest.mark.parametrize("method", ["joint", "whittle", "two-step", "two-step-whittle"])
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_each_estimator_recovers_long_memory_with_garch(system, method):
     specification, truth = SYSTEMS[system]
@@ -26,6 +27,63 @@ def test_each_estimator_recovers_long_memory_with_garch(system, method):
     fitted = fit(values, specification, method=method)
     assert_recovered(fitted, truth)
     assert fitted.std_errors.filter(regex="^d").max() < 0.04
+
+
+def test_the_second_whittle_step_is_an_arma_fit_of_the_squared_residuals():
+    specification, truth = LIGHT_TAILED["GIGARCH, normal"]
+    values = simulate(specification, truth, 6000, np.random.default_rng(0))
+    fitted = fit(values, specification, method="two-step-whittle")
+    squares = fitted.residuals.to_numpy() ** 2
+    ar, ma, _ = ARIMA(squares - squares.mean(), order=(1, 0, 1), trend="n").fit().params
+    # Exact and Whittle likelihoods differ by terms of order 1/n: a tenth of a standard error here.
+    assert fitted.persistence == pytest.approx(ar, abs=0.003)
+    assert fitted.parameters["beta1"] == pytest.approx(-ma, abs=0.003)
+    assert fitted.long_run_variance == pytest.approx(squares.mean())
+    released = fit(values, specification, method="whittle")
+    assert released.parameters["d_24"] == fitted.parameters["d_24"]
+    assert released.log_likelihood > fitted.log_likelihood
+
+
+def test_the_second_whittle_steps_errors_match_the_spread_of_its_estimates():
+    specification = Specification(variance=Variance(1, 1))
+    truth, generator = {"omega": 0.1, "alpha1": 0.1, "beta1": 0.8}, np.random.default_rng(0)
+    series = (simulate(specification, truth, 6000, generator) for _ in range(100))
+    fits = [fit(values, specification, method="two-step-whittle") for values in series]
+    misses = pd.DataFrame([(f.parameters - pd.Series(truth)) / f.std_errors for f in fits])
+    # A hundred draws measure a standard deviation of 1 to within 0.07.
+    np.testing.assert_allclose(misses[list(truth)].std(), 1, atol=0.2)
+
+
+@pytest.mark.parametrize(
+    "specification",
+    [
+        Specification(variance=Variance(1, 1, "gjr")),
+        Specification(variance=Variance(1, 1), fixed={"omega": 0.1}),
+    ],
+)
+def test_the_second_whittle_step_refuses_a_variance_that_it_cannot_fit(specification):
+    values = np.random.default_rng(0).standard_normal(500)
+    with pytest.raises(caudal.CaudalError, match="stationary GARCH variance with a free omega"):
+        fit(values, specification, method="two-step-whittle")
+
+
+@pytest.mark.parametrize(
+    ("variance", "fixed"),
+    [
+        (Variance(), {}),
+        (Variance(2, 1), {}),
+        (Variance(1, 2), {}),
+        (Variance(1, 1), {"beta1": 0.8}),
+    ],
+)
+def test_the_second_whittle_step_takes_any_orders(variance, fixed):
+    specification, truth = SYSTEMS["GIGARCH"]
+    values = simulate(specification, truth, 4000, np.random.default_rng(0))
+    chosen = replace(specification, variance=variance, fixed=fixed)
+    fitted = fit(values, chosen, method="two-step-whittle")
+    assert fitted.converged
+    assert fitted.long_run_variance == pytest.approx(np.mean(fitted.residuals**2))
+    assert fitted.std_errors[["omega", "shape"]].notna().all()
 
 
 def test_regressors_in_the_mean_and_in_the_variance_are_recovered():

@@ -1,7 +1,7 @@
 """`gigarch` on German prices, with their negative hours and clock changes."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -96,3 +96,30 @@ def test_an_old_fit_absorbs_new_days_and_a_backtest_keeps_four_days_of_hours(ref
     dearer = data.hourly["value"] + 20 * (data.hourly["day"] > "2017-04-03")
     context = replace(context, _dataset={"de.price": hourly_data(data.spec, dearer)})
     assert MODEL.forecast(state, context, options).levels["median"][0] > levels["median"][0] + 10
+
+
+def test_the_papers_estimator_is_fitted_beside_the_other_two(reference):
+    outcome = gigarch(reference.german_price(), date(2017, 6, 30), method="two-step-whittle")
+    fits = {fit.variant: fit for fit in outcome.estimate.fits}
+    papers, released = outcome.estimate.selected, fits["three-factor, whittle"]
+    assert (papers.variant, len(fits)) == ("three-factor, two-step-whittle", 6)
+    assert papers.parameter("d_24") == released.parameter("d_24")
+    assert papers.parameter("alpha1") != released.parameter("alpha1")
+    assert papers.parameter("alpha1", "std_error") > 0
+
+
+def test_the_daily_means_interval_holds_in_years_when_garch_draws_do_not(reference):
+    data, held = reference.price(), {"residuals": [], "garch": []}
+    market = market_of(data.spec, Settings())
+    for year in range(2010, 2018):
+        first = Context("co.price", date(year, 1, 1), market, {"co.price": data}, None, 7, False)
+        state = MODEL.fit(first, MODEL.options_type()).state
+        for days in range(0, 360, 15):
+            context = replace(first, origin=first.origin + timedelta(days))
+            for shocks, hits in held.items():
+                rows = MODEL.forecast(state, context, MODEL.options_type(shocks=shocks)).levels[3:7]
+                actual = data.values[rows["day"]].to_numpy()
+                hits += list((rows["q05"] <= actual) & (actual <= rows["q95"]))
+    # 192 origins measure a rate of 90% to about two points.
+    assert 0.85 < np.mean(held["residuals"]) < 0.95
+    assert np.mean(held["garch"]) < 0.8

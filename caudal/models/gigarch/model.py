@@ -20,9 +20,10 @@ from caudal.models.common.finest_step import (
 from caudal.models.common.sample import window_start
 from caudal.models.context import Context
 from caudal.models.gigarch import stored_rows
+from caudal.models.gigarch.bootstrap import bootstrap_paths
 from caudal.models.gigarch.clock import ClockSample, on_clock
 from caudal.models.gigarch.holdout import Holdout
-from caudal.models.gigarch.options import Estimator, GigarchOptions, Variant
+from caudal.models.gigarch.options import GigarchOptions, Variant
 from caudal.models.gigarch.paper import PRESET
 from caudal.models.gigarch.variants import Choice, VariantFit, estimate
 from caudal.models.protocol import Model, Preset
@@ -72,7 +73,9 @@ class Gigarch(Model[GigarchOptions]):
         sample = finest_sample(context.target, start, _FEWEST_DAYS)
         clock = on_clock(context.target, sample)
         sample = replace(sample, note=clock.note)
-        every = [Choice(*pair) for pair in product(get_args(Variant), get_args(Estimator))]
+        # The two Whittle estimators share their mean, and so their forecast of the days held out.
+        methods = dict.fromkeys(("joint", "whittle", options.method))
+        every = [Choice(*pair) for pair in product(get_args(Variant), methods)]
         eligible = [
             choice
             for choice in every
@@ -127,7 +130,10 @@ class Gigarch(Model[GigarchOptions]):
 
         pairs = (options.paths if context.detail else options.backtest_paths) // 2
         generator = context.generator(options.seed)
-        paths = fitted.simulate(places[-1] + 1, pairs, generator, mirrored=True)
+        if options.shocks == "garch":
+            paths = fitted.simulate(places[-1] + 1, pairs, generator, mirrored=True)
+        else:
+            paths = bootstrap_paths(fitted, recent.per_day, places[-1] + 1, pairs, generator)
         with np.errstate(over="ignore"):
             prices = transform.inverse(paths.take(places, axis=1))
         floor, cap = options.bounds(recent.values)

@@ -8,7 +8,7 @@ from caudal.estimation.transform import TransformChoice
 from caudal.models.common.bounds import SimulationOptions
 
 Variant = Literal["three-factor", "one-factor"]
-Estimator = Literal["joint", "whittle"]
+Estimator = Literal["joint", "whittle", "two-step-whittle"]
 _Period = Annotated[float, Field(ge=2)]
 
 
@@ -18,6 +18,7 @@ class GigarchOptions(SimulationOptions):
     variant: Literal[Variant, "auto"] = "three-factor"
     """`auto` takes the variant with the lower RMSE over the days held out."""
     method: Estimator = "whittle"
+    """`whittle` fits the variance by likelihood; the paper's `two-step-whittle`, by periodogram."""
     periods: Literal["calendar", "peaks"] | tuple[_Period, ...] = "calendar"
     """The cycles of `three-factor`, in steps: the calendar's, the periodogram's, or a list."""
     slow_period: _Period | None = None
@@ -37,6 +38,8 @@ class GigarchOptions(SimulationOptions):
     transform: TransformChoice = "auto"
     holdout_days: int = Field(30, ge=1, le=365)
     compare: bool = True
-    """Also fit the other variant and estimator, and score all four on the days held out."""
+    """Also fit both variants by `joint` and `whittle`, and score all on the days held out."""
+    shocks: Literal["residuals", "garch"] = "residuals"
+    """Paths resample whole weeks of residuals, or draw from the fitted GARCH and its law."""
     paths: int = Field(4_000, ge=100, le=40_000)
     backtest_paths: int = Field(400, ge=100, le=40_000)
