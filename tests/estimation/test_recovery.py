@@ -34,7 +34,8 @@ def test_the_second_whittle_step_is_an_arma_fit_of_the_squared_residuals():
     values = simulate(specification, truth, 6000, np.random.default_rng(0))
     fitted = fit(values, specification, method="two-step-whittle")
     squares = fitted.residuals.to_numpy() ** 2
-    ar, ma, _ = ARIMA(squares - squares.mean(), order=(1, 0, 1), trend="n").fit().params
+    arma = ARIMA(squares - squares.mean(), order=(1, 0, 1), trend="n")
+    ar, ma, _ = arma.fit(start_params=[0.5, -0.3, 1]).params
     # Exact and Whittle likelihoods differ by terms of order 1/n: a tenth of a standard error here.
     assert fitted.persistence == pytest.approx(ar, abs=0.003)
     assert fitted.parameters["beta1"] == pytest.approx(-ma, abs=0.003)
