@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from caudal.catalog import SeriesSpec
+from caudal.sources.reserved import reserved_spec
 from caudal.sources.rows import PERIOD_ROWS, day_rows
+from caudal.trading_days import missing_trading_days
 from expectations.limits import FEWEST_ROWS_TO_REFUSE, PRICE_FLOOR_SINCE, REFERENCE_DAYS, Limits
 
 _DIVISORS_OF_AN_HOUR = [minutes for minutes in range(1, 61) if 60 % minutes == 0]
@@ -105,11 +107,20 @@ def _minutes_missing(rows: pd.DataFrame, timezone: str) -> pd.Series:
 
 
 def _periods_skipped(rows: pd.DataFrame, spec: SeriesSpec) -> pd.Series:
-    """For each day, week or month of a batch, how many are absent just before it."""
+    """For each day, week or month of a batch, how many are absent just before it.
+
+    Weekends and holidays are no gaps in a user's series that is quoted on trading days.
+    """
     unit = "datetime64[M]" if spec.step == "month" else "datetime64[D]"
     numbered = rows[["batch"]].assign(period=rows["local"].to_numpy().astype(unit).astype(np.int64))
     periods = numbered.drop_duplicates().sort_values(["batch", "period"])
-    return periods.groupby("batch")["period"].diff() / (7 if spec.step == "week" else 1) - 1
+    skipped = periods.groupby("batch")["period"].diff() / (7 if spec.step == "week" else 1) - 1
+    if spec.step == "day" and not reserved_spec(spec.series_id):
+        for _, days in periods.groupby("batch")["period"]:
+            missing = missing_trading_days(pd.DatetimeIndex(days.to_numpy().astype(unit)))
+            if missing is not None:
+                skipped[days.index[1:]] = missing
+    return skipped
 
 
 def _share_of_normal(
