@@ -1,14 +1,19 @@
-"""Day-ahead prices of any European bidding zone from ENTSO-E, which needs a token."""
+"""Day-ahead prices of any European bidding zone, and grid forecasts, from ENTSO-E.
+
+That it serves the forecasts under a country's code, as it does under a zone's, is unconfirmed.
+"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
-from caudal.catalog import SeriesSpec
+from caudal.catalog import CATALOG, SeriesSpec
 from caudal.errors import InputError, SourceError
 from caudal.sources import day_ahead, entsoe_document, replies
 from caudal.sources.batch import Batch, Payload
-from caudal.sources.http import Endpoint
+from caudal.sources.grid_forecasts import FORECASTS
+from caudal.sources.http import Endpoint, Reply
 from caudal.sources.protocol import Window
 from caudal.sources.reserved import reserved_spec
 from caudal.sources.service import Service, utc_limits
@@ -29,39 +34,50 @@ class Entsoe(Service):
     )
     # With a day added on each side, this stays within the month that some items are limited to.
     window_days = 26
-    probed = ("de.price",)
+    probed = ("de.price", "de.load_forecast")
 
     def first_days(self) -> dict[str, date]:
         return day_ahead.first_days()
 
     def download(self, spec: SeriesSpec, window: Window) -> Iterator[Payload]:
+        if spec.series_id in FORECASTS and (reply := self._ask(_forecast_query(spec, window))):
+            yield self.payload(reply, partial(entsoe_document.read_forecast, spec))
         for zone, part in day_ahead.zone_windows(spec.series_id, window):
             yield from self._pages(spec, zone, part)
 
     def _pages(self, spec: SeriesSpec, zone: Zone, window: Window) -> Iterator[Payload]:
         query = _query(zone, window)
         for page in range(_MOST_PAGES):
-            reply = self.http.request("", query | {"offset": str(page * _PAGE_SIZE)})
-            if _NO_DATA in reply.content[:4096].lower():
+            reply = self._ask(query | {"offset": str(page * _PAGE_SIZE)})
+            if reply is None:
                 return
-            if reason := entsoe_document.refusal(reply.content):
-                raise SourceError(f"ENTSO-E refused the request ({reply.status}): {reason}")
             yield self.payload(reply, partial(_read_reply, spec, zone))
             if reply.content.count(b"<TimeSeries>") < _PAGE_SIZE:
                 return
         raise SourceError(f"ENTSO-E sent over {_MOST_PAGES} pages: lower CAUDAL_ENTSOE_WINDOW_DAYS")
+
+    def _ask(self, query: dict[str, str]) -> Reply | None:
+        """None where the platform has no data."""
+        reply = self.http.request("", query)
+        if _NO_DATA in reply.content[:4096].lower():
+            return None
+        if reason := entsoe_document.refusal(reply.content):
+            raise SourceError(f"ENTSO-E refused the request ({reply.status}): {reason}")
+        return reply
 
 
 SOURCE = Entsoe
 
 
 def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Batch, ...] | None:
-    """A saved price document. One in another currency needs a series of the user's own."""
+    """A saved document. One with prices in another currency needs a series of the user's own."""
     head = replies.head_of(content)
     if not head.startswith("<") or "_MarketDocument" not in head:
         return None
     if reason := entsoe_document.refusal(content):
         raise InputError(f"It is a refusal from ENTSO-E, with no prices: {reason}")
+    if "GL_MarketDocument" in head:
+        return (_saved_forecast(content, head, series),)
     curves = entsoe_document.parse(content)
     codes = dict.fromkeys(curve.eic for curve in curves)
     specs = {_saved_spec(eic, series) for eic in codes}
@@ -76,6 +92,14 @@ def read_saved(content: bytes, name: str, series: SeriesSpec | None) -> tuple[Ba
     return (batch,)
 
 
+def _saved_forecast(content: bytes, head: str, series: SeriesSpec | None) -> Batch:
+    for series_id, forecast in FORECASTS.items():
+        if f">{forecast.document_type}<" in head:
+            batch = entsoe_document.read_forecast(CATALOG[series_id], content)
+            return replace(batch, series=replies.destination(batch.series, series))
+    raise InputError(f"It is an ENTSO-E document with neither prices nor {' nor '.join(FORECASTS)}")
+
+
 def _saved_spec(eic: str, series: SeriesSpec | None) -> SeriesSpec:
     zone = zone_by_eic(eic)
     if series is None or reserved_spec(series.series_id):
@@ -86,17 +110,30 @@ def _saved_spec(eic: str, series: SeriesSpec | None) -> SeriesSpec:
     return SeriesSpec(series.series_id, series.unit or "EUR/MWh", timezone, "intraday", "price", -1)
 
 
-def _query(zone: Zone, window: Window) -> dict[str, str]:
+def _period(window: Window, timezone: str) -> dict[str, str]:
     """A request that ends exactly at midnight can lose an hour, so it reaches a day further."""
     margin = timedelta(days=1)
-    begins, ends = utc_limits(Window(window.start - margin, window.end + margin), zone.timezone)
+    begins, ends = utc_limits(Window(window.start - margin, window.end + margin), timezone)
+    return {"periodStart": f"{begins:%Y%m%d%H%M}", "periodEnd": f"{ends:%Y%m%d%H%M}"}
+
+
+def _forecast_query(spec: SeriesSpec, window: Window) -> dict[str, str]:
+    forecast = FORECASTS[spec.series_id]
+    return {
+        "documentType": forecast.document_type,
+        "processType": entsoe_document.DAY_AHEAD,
+        "outBiddingZone_Domain" if "load" in forecast.parts else "in_Domain": forecast.eic,
+        **_period(window, spec.timezone),
+    }
+
+
+def _query(zone: Zone, window: Window) -> dict[str, str]:
     query = {
-        "documentType": "A44",
+        "documentType": entsoe_document.PRICES,
         "in_Domain": zone.eic,
         "out_Domain": zone.eic,
-        "contract_MarketAgreement.type": "A01",
-        "periodStart": begins.strftime("%Y%m%d%H%M"),
-        "periodEnd": ends.strftime("%Y%m%d%H%M"),
+        "contract_MarketAgreement.type": entsoe_document.DAY_AHEAD,
+        **_period(window, zone.timezone),
     }
     if zone.name in _LABELLED_AUCTIONS:
         query[entsoe_document.SEQUENCE] = "1"

@@ -1,6 +1,7 @@
 """Stand-ins for the two services of European prices, which agree with each other.
 
 Prices are hourly until 2025-09-30 and quarter-hourly after, and go negative on sunny middays.
+Germany's forecasts of load, wind and solar output are always quarter-hourly.
 """
 
 import zlib
@@ -18,6 +19,12 @@ QUARTER_HOURS_SINCE = pd.Timestamp("2025-09-30 22:00")
 ZLOTY_DAYS = (date(2017, 3, 2), date(2019, 11, 19))
 ZLOTY_PER_EURO = 4.3
 SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
+GERMANY = "10Y1001A1001A83F"
+LOAD, RENEWABLES = "de.load_forecast", "de.renewables_forecast"
+# Each type's ENTSO-E code, and a fixed share of the total that is exact in binary.
+PRODUCTION_TYPES = {
+    "solar": ("B16", 0.25), "wind_offshore": ("B18", 0.125), "wind_onshore": ("B19", 0.625),
+}  # fmt: skip
 
 _EPOCH = pd.Timestamp("2014-12-01")
 _HOURS = 24 * 366 * 25
@@ -31,6 +38,10 @@ class _DayAhead(StandIn):
         zone = spec_of(series_id).timezone
         edges = pd.DatetimeIndex([start, end + timedelta(days=1)], tz=zone).tz_convert(None)
         starts = pd.date_range(edges[0], edges[1], freq="15min")[:-1]
+        if series_id in (LOAD, RENEWABLES):
+            noise = _noise(series_id)[(starts - _EPOCH) // pd.Timedelta(hours=1) % _HOURS]
+            megawatts = (55_000 if series_id == LOAD else 25_000) * np.exp(np.tanh(noise / 80))
+            return pd.Series((megawatts + starts.minute.to_numpy()).round(), starts)
         starts = starts[(starts.minute == 0) | (starts >= QUARTER_HOURS_SINCE)]
         local = local_times(pd.Series(0, starts), series_id)
         hour = (local.hour + local.minute / 60).to_numpy()
@@ -65,6 +76,8 @@ class EnergyCharts(_DayAhead):
     null_prices = frozenset()
 
     def answer(self, request):
+        if request.path == "/public_power_forecast":
+            return self.forecast(request.query)
         zone = next((zone for zone in ZONES if zone.name == request.query.get("bzn")), None)
         if request.path != "/price" or zone is None:
             return Response(422, {"detail": "invalid parameters"})
@@ -83,6 +96,21 @@ class EnergyCharts(_DayAhead):
         }
         return Response(200, body | {"unit": self.unit, "deprecated": self.deprecated})
 
+    def forecast(self, query):
+        part = query.get("production_type")
+        if query.get("country") != "de" or part not in ("load", *PRODUCTION_TYPES):
+            return Response(422, {"detail": "invalid parameters"})
+        start, end = (date.fromisoformat(query[key]) for key in ("start", "end"))
+        values = self.truth(LOAD if part == "load" else RENEWABLES, start, end)
+        if values.empty:
+            return Response(404, "no content available")
+        kind = query.get("forecast_type", "current")
+        # Any forecast but the day-ahead one has been revised.
+        values *= (1 if part == "load" else PRODUCTION_TYPES[part][1]) + (kind != "day-ahead")
+        body = {"unix_seconds": values.index.as_unit("s").asi8.tolist()}
+        body |= {"forecast_values": values.tolist(), "production_type": part}
+        return Response(200, body | {"forecast_type": kind, "deprecated": self.deprecated})
+
 
 class Entsoe(_DayAhead):
     """One A03 series per day, 100 to a page, with Poland in złoty from 2017 to 2019.
@@ -100,14 +128,12 @@ class Entsoe(_DayAhead):
         query = request.query
         if query.get("securityToken") != self.token:
             return _acknowledgement(401, f"Unknown token {query.get('securityToken')}")
+        if query["documentType"] in ("A65", "A69"):
+            return self.forecast(query)
         zone = zone_by_eic(query["in_Domain"])
         if zone is None or query["documentType"] != "A44":
             return _acknowledgement(400, "The combination of parameters is not valid")
-        begins, ends = (
-            pd.Timestamp(query[key], tz="UTC").tz_convert(zone.timezone)
-            for key in ("periodStart", "periodEnd")
-        )
-        prices = self.served(zone, begins.date(), (ends - pd.Timedelta(minutes=1)).date())
+        prices = self.served(zone, *_days_asked(query, zone.timezone))
         both = zone.code == "de" and (self.ignores_filter or SEQUENCE not in query)
         series = []
         for day, values in prices.groupby(local_days(prices, "de.price")):  # the auction's days
@@ -119,6 +145,35 @@ class Entsoe(_DayAhead):
             return _acknowledgement(self.empty_status, "No matching data found for Data item")
         return Response(200, document(page))
 
+    def forecast(self, query):
+        of_load = query["documentType"] == "A65"
+        area = query.get("outBiddingZone_Domain" if of_load else "in_Domain")
+        if area != GERMANY or query.get("processType") != "A01":
+            return _acknowledgement(400, "The combination of parameters is not valid")
+        total = self.truth(LOAD if of_load else RENEWABLES, *_days_asked(query, "Europe/Berlin"))
+        if total.empty:
+            return _acknowledgement(self.empty_status, "No matching data found for Data item")
+        shares = {"": 1} if of_load else dict(PRODUCTION_TYPES.values())
+        return Response(200, forecast_document({c: total * s for c, s in shares.items()}))
+
+
+def forecast_document(parts):
+    """`parts` are quarter-hours by production type, or under "" those of the load."""
+    series = []
+    for code, values in parts.items():
+        area = "inBiddingZone_Domain.mRID" if code else "outBiddingZone_Domain.mRID"
+        label = f"<MktPSRType><psrType>{code}</psrType></MktPSRType>" if code else ""
+        series.append(
+            f"<TimeSeries><{area}>{GERMANY}</{area}><curveType>A03</curveType>{label}"
+            "<quantity_Measure_Unit.name>MAW</quantity_Measure_Unit.name>"
+            f"{_period(values, 15, 'quantity')}</TimeSeries>"
+        )
+    return (
+        '<GL_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-6:generationloaddocument:3:0">'
+        f"<type>{'A65' if '' in parts else 'A69'}</type>"
+        f"<process.processType>A01</process.processType>{''.join(series)}</GL_MarketDocument>"
+    )
+
 
 def document(series):
     return (
@@ -128,22 +183,37 @@ def document(series):
 
 
 def time_series(zone, values, day, sequence):
-    step = pd.Timedelta(minutes=15 if values.index[0] >= QUARTER_HOURS_SINCE else 60)
-    points = "".join(
-        f"<Point><position>{position}</position><price.amount>{value}</price.amount></Point>"
-        for position, (value, before) in enumerate(zip(values, values.shift(), strict=True), 1)
-        if value != before
-    )
+    minutes = 15 if values.index[0] >= QUARTER_HOURS_SINCE else 60
     label = f"<{SEQUENCE}>{sequence}</{SEQUENCE}>" if zone.code in ("de", "at") else ""
     return (
         f"<TimeSeries><in_Domain.mRID>{zone.eic}</in_Domain.mRID>"
         "<contract_MarketAgreement.type>A01</contract_MarketAgreement.type>"
         f"<currency_Unit.name>{'EUR' if _rate(zone, day) == 1 else 'PLN'}</currency_Unit.name>"
         f"<price_Measure_Unit.name>MWH</price_Measure_Unit.name>{label}<curveType>A03</curveType>"
-        f"<Period><timeInterval><start>{values.index[0]:%Y-%m-%dT%H:%MZ}</start>"
-        f"<end>{values.index[-1] + step:%Y-%m-%dT%H:%MZ}</end></timeInterval>"
-        f"<resolution>PT{step.seconds // 60}M</resolution>{points}</Period></TimeSeries>"
+        f"{_period(values, minutes, 'price.amount')}</TimeSeries>"
     )
+
+
+def _period(values, minutes, tag):
+    points = "".join(
+        f"<Point><position>{position}</position><{tag}>{value}</{tag}></Point>"
+        for position, (value, before) in enumerate(zip(values, values.shift(), strict=True), 1)
+        if value != before
+    )
+    end = values.index[-1] + pd.Timedelta(minutes=minutes)
+    return (
+        f"<Period><timeInterval><start>{values.index[0]:%Y-%m-%dT%H:%MZ}</start>"
+        f"<end>{end:%Y-%m-%dT%H:%MZ}</end></timeInterval>"
+        f"<resolution>PT{minutes}M</resolution>{points}</Period>"
+    )
+
+
+def _days_asked(query, timezone):
+    begins, ends = (
+        pd.Timestamp(query[key], tz="UTC").tz_convert(timezone)
+        for key in ("periodStart", "periodEnd")
+    )
+    return begins.date(), (ends - pd.Timedelta(minutes=1)).date()
 
 
 def _acknowledgement(status, text):
