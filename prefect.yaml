@@ -21,12 +21,15 @@ deployments:
     parameters: {market: co}
     schedules: [{cron: "0,30 13-20 * * *", timezone: America/Bogota, slug: afternoon}]
 
-  # The day-ahead auction's results are out by early afternoon.
+  # The auction closes at noon, and its results are out by early afternoon. Only the morning run
+  # can see the grid operators' forecasts for the day that it prices.
   - name: de
     <<: *local
     entrypoint: flows.daily:daily
     parameters: {market: de}
-    schedules: [{cron: "0 15 * * *", timezone: Europe/Berlin, slug: daily}]
+    schedules:
+      - {cron: "0 11 * * *", timezone: Europe/Berlin, slug: morning}
+      - {cron: "0 15 * * *", timezone: Europe/Berlin, slug: daily}
 
   - name: pl
     <<: *local

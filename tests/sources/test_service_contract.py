@@ -31,8 +31,8 @@ CARRIED = {
     "xm_portal": ("co.predispatch",),
     "noaa": ("enso.oni", "enso.roni", "enso.nino34"),
     "banrep": ("co.ipp", "co.ipp_production"),
-    "energy_charts": ("de.price", "pl.price"),
-    "entsoe": ("de.price", "pl.price", "fi.price"),
+    "energy_charts": ("de.price", "pl.price", "de.load_forecast", "de.renewables_forecast"),
+    "entsoe": ("de.price", "pl.price", "fi.price", "de.load_forecast", "de.renewables_forecast"),
 }
 FEEDS = [(name, series_id) for name in MODULES for series_id in CARRIED[name]]
 
