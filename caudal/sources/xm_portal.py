@@ -4,6 +4,7 @@ There is one file a day, published on the day before. Each line is a label and 2
 COP/MWh, from midnight. The file holds no date: its name gives the day, and its folder the year.
 """
 
+import csv
 import re
 from collections.abc import Iterator
 from datetime import date
@@ -29,11 +30,12 @@ _FOLDER = "M:/InformacionAgentes/Usuarios/Publico/PredespachoIdeal"
 _RENAMED_ON = date(2025, 5, 1)
 _KWH_PER_MWH = 1000
 _HOURS = 24
+_LONGEST_LINE = 10_000
 # The download route's answer for an absent file is not known. The other route's is a 404.
 _UNCLEAR_STATUSES = (400, 500)
 
 _FIRST_LINE = re.compile(r'"*(?:costo marginal|delta|mpo)["\s,;]+-?\d', re.IGNORECASE)
-_COST_LINE = re.compile(r'^[ "]*costo marginal[ "]*[,;\t]?(.*)$', re.IGNORECASE | re.MULTILINE)
+_COST_LINE = re.compile(r'^[ ",;\t]*costo\smarginal"? *[,;\t]?(.*)$', re.IGNORECASE | re.MULTILINE)
 _NAME = re.compile(r"imar[ _-]?(?P<month>\d\d)(?P<day>\d\d)(?!\d)", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![\dA-Za-z])(?P<year>20\d\d)(?:[ _-]?(?P<month>\d\d))?(?![\dA-Za-z])")
 
@@ -83,7 +85,8 @@ def read_file(
     content: bytes, path: str, series: SeriesSpec | None, year: int | None = None
 ) -> tuple[Batch, ...] | None:
     """As `read_saved`. `path` includes the folders, and `year` is for a path that gives none."""
-    if not _FIRST_LINE.match(replies.head_of(content)):
+    head = replies.head_of(content)
+    if not (_FIRST_LINE.match(head) or (_NAME.search(path) and _COST_LINE.search(head))):
         return None
     spec = replies.destination(_PREDISPATCH, series)
     return (_read(content, _day_of(path, year), spec),)
@@ -136,15 +139,19 @@ def _read(content: bytes, day: date, spec: SeriesSpec) -> Batch:
 
 
 def _cells(line: str) -> list[str]:
-    """A line's 24 cells. A spreadsheet may have saved it with other separators and decimals."""
+    """A line's 24 cells. A spreadsheet may have saved it with other separators and quotes."""
+    if len(line) > _LONGEST_LINE:
+        raise InputError(f"Its Costo Marginal is longer than {_LONGEST_LINE:,} characters")
     separator = next((mark for mark in ";\t" if mark in line), ",")
-    *cells, rest = [*line.split(separator, _HOURS), ""][: _HOURS + 1]
-    if len(cells) < _HOURS or rest.strip(f' "{separator}'):
-        count = line.count(separator) + 1
-        raise InputError(f"Its Costo Marginal has {count} values, not one for each of 24 hours")
-    return [
-        (
-            cell.replace(".", "").replace(",", ".") if re.search(r',\d{1,2}[ "]*$', cell) else cell
-        ).strip(' "')
-        for cell in cells
-    ]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    if len(cells) < _HOURS or any(map(str.strip, cells[_HOURS:])):
+        raise InputError(
+            f"Its Costo Marginal has {len(cells)} values, not one for each of 24 hours"
+        )
+    return [_with_decimal_point(cell) for cell in cells[:_HOURS]]
+
+
+def _with_decimal_point(cell: str) -> str:
+    """XM writes two decimals, so a last mark before one or two digits is the decimal mark."""
+    grouped = re.fullmatch(r"(-?\d+(?:[\s.,]\d{3})*)[.,](\d{1,2})", cell.strip())
+    return re.sub(r"[\s.,]", "", grouped[1]) + "." + grouped[2] if grouped else cell

@@ -61,8 +61,20 @@ def test_the_real_file_is_in_pesos_per_mwh_from_midnight(reference):
         TEXT.replace("\n", ",,\n"),
         TEXT.replace('"', "").replace(",", ";").replace(".", ","),
         TEXT.replace(",", "\t"),
+        "Predespacho\n\n" + TEXT,
+        "Costo Marginal," + ",".join(f'"{1000 * cost:,.2f}"' for cost in COSTS),
     ],
-    ids=["no comma", "a space", "alone", "last", "spare commas", "decimal commas", "tabs"],
+    ids=[
+        "no comma",
+        "a space",
+        "alone",
+        "last",
+        "spare commas",
+        "decimal commas",
+        "tabs",
+        "title",
+        "thousands",
+    ],
 )
 def test_only_the_marginal_cost_is_read_however_it_was_saved(text):
     assert read(text).rows["value"].tolist() == COSTS
@@ -110,6 +122,12 @@ def test_the_day_comes_from_the_name_and_the_folder(path, year):
 def test_a_date_is_never_guessed(path, year, cause):
     with pytest.raises(InputError, match=cause):
         read(path=path, year=year)
+
+
+def test_an_unreadable_hour_is_quarantined_alone():
+    (result,) = validate([read(TEXT.replace("100125.00", "N/A", 1))])
+    assert result.accepted["value"].tolist() == COSTS[1:]
+    assert result.rejected["reason"].tolist() == ["not a number"]
 
 
 def test_a_real_spike_passes_validation_and_a_wrong_unit_does_not():
