@@ -1,12 +1,24 @@
-"""Sixty daily runs against the stand-ins, with outages, revisions, kills and a reader attached."""
+"""Months of daily runs against the stand-ins, through every fault that Caudal should survive.
 
+    python -m benchmarks.soak --days 120
+
+Each day is the whole of `caudal run`. To keep it short, commands share one Prefect server, and one
+process until that is killed, and the history is two years.
+"""
+
+import argparse
+import multiprocessing
+import os
 import random
-import subprocess
+import resource
 import sys
 import tempfile
 import threading
 import time
+from collections import Counter
+from contextlib import nullcontext, suppress
 from datetime import date, timedelta
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import duckdb
@@ -14,106 +26,245 @@ import numpy as np
 
 from benchmarks.harness import Figure, publish
 from caudal.home import Home
-from tests.commands import CAUDAL, caudal, environment, rows, value
+from tests.commands import environment, rows, value
+from tests.commands_in_process import lasting_server, status_of
 from tests.standins import StandIns
+from tests.stores import DAMAGES
 
-DAYS = 60
 _MB = 2**20
+_PRICE_LAG = timedelta(days=3)
+_REREAD_DAYS = 30
+_SETTINGS = {
+    "CAUDAL_FIRST_RUN_YEARS": "2",
+    "CAUDAL_HISTORY_DAYS": "0",
+    "CAUDAL_REREAD_DAYS": str(_REREAD_DAYS),
+}
+# The faults of each day of a cycle. The last days of all have none, so that every hole can close.
+_CYCLE = (
+    {"wrong import", "hole"},
+    {"damaged private copy"},
+    {"refusal"},
+    {"kill"},
+    {"damaged snapshot"},
+    {"outage"},
+    {"outage"},
+    set(),
+    {"hole"},
+    set(),
+    set(),
+)
+_CALM_DAYS = 2
 _CHECKED = ("co.price", "co.price_tx1", "co.inflow", "co.reservoir", "co.demand")
 _KEYS = {
     "observations": "series_id, start_utc",
     "observation_history": "series_id, start_utc, value, version",
     "forecasts": "model, series_id, origin, day, start_utc",
     "volatility_forecasts": "model, series_id, origin, day, start_utc",
-    "valuations": "series_id, origin, month, contract, measure, scarcity_id",
+    "month_forecasts": "model, series_id, origin, month",
+    "valuations": "fit_id, month, contract, measure, scarcity_id",
     "quarantine": "series_id, source, reason, received",
     "alerts": "kind, series_id, key",
     "fits": "fit_id",
 }
 _ORIGINS = "SELECT DISTINCT origin FROM forecasts WHERE model = 'ensemble'"
+_COUNTS = "SELECT (SELECT count(*) FROM observation_history), count(DISTINCT origin) FROM forecasts"
 
 
 class Reader(threading.Thread):
-    """Always holds a snapshot open, and checks that none has fewer rows than the last."""
+    """Always holds a snapshot open, and checks that none has less in it than the last."""
 
     def __init__(self, home: Home) -> None:
         super().__init__(daemon=True)
-        self.home, self.reads, self.faults, self.stop = home, 0, [], threading.Event()
+        self.home, self.reads, self.faults = home, 0, []
+        self.stop, self.paused = threading.Event(), threading.Lock()
 
     def run(self) -> None:
         most = (0, 0)
         while not self.stop.is_set():
             try:
                 with duckdb.connect() as connection:
-                    connection.execute(f"ATTACH '{self.home.snapshot}' AS w (READ_ONLY); USE w")
-                    counts = connection.execute(
-                        "SELECT (SELECT count(*) FROM observations), count(*) FROM forecasts"
-                    ).fetchall()[0]
+                    with self.paused:
+                        connection.execute(f"ATTACH '{self.home.snapshot}' AS w (READ_ONLY); USE w")
+                        counts = connection.execute(_COUNTS).fetchall()[0]
                     self.stop.wait(3)
             except duckdb.Error as error:
                 self.faults.append(str(error))
                 continue
             if np.less(counts, most).any():
-                self.faults.append(f"{counts} rows after {most}")
+                self.faults.append(f"{counts} after {most}")
             most, self.reads = counts, self.reads + 1
 
 
-def size(path: Path) -> int:
-    return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file())
+class Commands:
+    """A process that runs one command after another, and prints to a log."""
+
+    def __init__(self, log: Path) -> None:
+        self.log = log
+        self._start()
+
+    def run(self, *arguments: object, status: int = 0) -> None:
+        self.pipe.send(arguments)
+        if (found := self.pipe.recv()) != status:
+            raise SystemExit(f"{self.log.read_text()[-3000:]}\n{arguments} gave status {found}")
+
+    def kill_during(self, seconds: float, *arguments: object) -> bool:
+        """Returns whether the command was still running."""
+        self.pipe.send(arguments)
+        running = not self.pipe.poll(seconds)
+        self.end()
+        self._start()
+        return running
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_obey, args=(theirs, self.log))
+        self.process.start()
+        theirs.close()
 
 
-def live(home: Home, services: StandIns) -> list[Figure]:
-    chance, variables = random.Random(9), services.environment()
-    xm, events = services.sinergox, {"outages": 0, "revisions": 0, "kills": 0}
+def _obey(pipe: Connection, log: Path) -> None:
+    with log.open("ab") as file, suppress(EOFError):
+        for descriptor in (1, 2):
+            os.dup2(file.fileno(), descriptor)
+        while True:
+            status = status_of(*pipe.recv())
+            sys.stdout.flush()
+            pipe.send(status)
 
-    def command() -> list[str]:
-        return ["run", "--as-of", str(services.today)]
 
-    caudal(home.root, *command(), **variables)
-    reader = Reader(home)
-    reader.start()
+class Soak:
+    """A home that lives through the days, and a count of what was done to it."""
+
+    def __init__(self, home: Home, services: StandIns, commands: Commands) -> None:
+        self.home, self.services, self.commands = home, services, commands
+        self.xm, self.reader = services.sinergox, Reader(home)
+        self.chance, self.events = random.Random(9), Counter()
+        self.origins: set[tuple[date]] = set()
+        self.holes: dict[tuple[str, date], date] = {}
+        self.wrong_load: int | None = None
+        self.seconds = 0.0
+
+    @property
+    def origin(self) -> date:
+        return self.services.today - _PRICE_LAG
+
+    def begin(self, days: int) -> None:
+        """The first download meets holes too old to be read again with the recent days."""
+        for series_id, age in (("co.price", 200), ("co.inflow", 300)):
+            self.open_hole(series_id, self.origin - timedelta(age), days // 4)
+        self.run_day()
+        self.first_starts = dict(
+            rows(self.home.root, "SELECT series_id, min(start_utc) FROM observations GROUP BY 1")
+        )
+        self.reader.start()
+
+    def live_a_day(self, faults: set[str], days_left: int) -> None:
+        self.services.today += timedelta(days=1)
+        self.disturb_services(faults, days_left)
+        if self.wrong_load:
+            self.commands.run("undo", self.wrong_load)
+            self.wrong_load, self.events["undo"] = None, self.events["undo"] + 1
+        if "wrong import" in faults:
+            self.import_wrong_inflows()
+        if "kill" in faults:
+            wait = self.chance.uniform(0.1, 0.8) * self.seconds
+            self.events["kill"] += self.commands.kill_during(wait, "run", "--as-of", self.origin)
+        files = {
+            "damaged private copy": self.home.private_copy,
+            "damaged snapshot": self.home.snapshot,
+        }
+        with self.reader.paused if "damaged snapshot" in faults else nullcontext():
+            for fault in faults & files.keys():
+                DAMAGES[self.events[fault] % len(DAMAGES)](files[fault])
+            self.run_day()
+        self.events.update(faults - {"kill", "hole"})
+
+    def run_day(self) -> None:
+        started, down = time.monotonic(), bool(self.xm.outage or self.xm.refusal)
+        self.commands.run("run", "--as-of", self.origin, status=int(down))
+        if not self.xm.outage:  # When only Sinergox refuses, the price comes from SIMEM.
+            self.origins.add((self.origin,))
+            self.seconds = min(self.seconds or np.inf, time.monotonic() - started)
+
+    def disturb_services(self, faults: set[str], days_left: int) -> None:
+        self.xm.outage = self.services.simem.outage = "outage" in faults
+        self.xm.refusal = self.chance.choice([403, 451, 200]) if "refusal" in faults else None
+        if "hole" in faults:
+            series_id = self.chance.choice(["co.inflow", "co.reservoir"])
+            lasts = min(self.chance.randint(2, 20), days_left)
+            self.open_hole(series_id, self.xm.last_day(series_id), lasts)
+        self.xm.omitted_days = {hole for hole, end in self.holes.items() if self.origin < end}
+        if self.chance.random() < 0.3:
+            day = self.origin - timedelta(days=self.chance.randint(3, _REREAD_DAYS - 10))
+            series_id = self.chance.choice(["co.price", "co.inflow"])
+            self.xm.revise(series_id, day, self.chance.uniform(0.8, 1.2))
+            self.events["revision"] += 1
+
+    def open_hole(self, series_id: str, day: date, days: int) -> None:
+        self.holes[series_id, day] = self.origin + timedelta(days)
+        self.xm.omitted_days.add((series_id, day))
+        self.events["hole"] += 1
+
+    def import_wrong_inflows(self) -> None:
+        """Days that no run reads again, so that only the undo can put them right."""
+        first = self.origin - timedelta(days=self.chance.randint(3 * _REREAD_DAYS, 180))
+        inflows = 0.7 * self.xm.daily_truth("co.inflow", first, first + timedelta(days=20))
+        path = self.home.root / "wrong.csv"
+        inflows.rename("inflow").rename_axis("day").to_csv(path)
+        self.commands.run("import", path, "--series", "co.inflow", "--unit", "GWh")
+        query = "SELECT max(load_id) FROM loads WHERE source = 'file' AND revised = 21"
+        self.wrong_load = value(self.home.root, query)
+
+    def lost_or_wrong(self) -> int:
+        count = len(self.origins ^ set(rows(self.home.root, _ORIGINS)))
+        for series_id in _CHECKED:
+            query = "SELECT start_utc, value FROM observations WHERE series_id = ?"
+            stored = dict(rows(self.home.root, query, series_id))
+            truth = self.xm.truth(series_id)[self.first_starts[series_id] :]
+            found = [stored.pop(start, np.nan) for start in truth.index.to_pydatetime()]
+            count += len(stored) + int(np.sum(~np.isclose(found, truth, rtol=1e-6)))
+        return count
+
+
+def size_in_mb(path: Path) -> float:
+    return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file()) / _MB
+
+
+def live(soak: Soak, days: int) -> list[Figure]:
+    home, sizes = soak.home, []
     parts = {"snapshot": home.snapshot, "raw": home.raw, "prefect": home.prefect}
-    sizes, seconds, expected_origins = [], 30.0, set(rows(home.root, _ORIGINS))
-    for number in range(1, DAYS + 1):
-        services.today += timedelta(days=1)
-        down = number % 13 in (5, 6)
-        xm.outage, services.simem.outage = down, down
-        events["outages"] += down
-        if chance.random() < 0.3:
-            day = services.today - timedelta(days=chance.randint(6, 60))
-            xm.revise(chance.choice(["co.price", "co.inflow"]), day, chance.uniform(0.8, 1.2))
-            events["revisions"] += 1
-        if number % 6 == 3:
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            env = environment(home.root, **variables)
-            with subprocess.Popen([CAUDAL, *command()], env=env, **quiet) as doomed:
-                time.sleep(chance.uniform(0.3, 0.95) * seconds)
-                events["kills"] += doomed.poll() is None
-                doomed.kill()
+    soak.begin(days)
+    for day in range(days):
+        faults = _CYCLE[day % len(_CYCLE)] if day < days - _CALM_DAYS else set()
         started = time.monotonic()
-        caudal(home.root, *command(), status=int(down), **variables)
-        if not down:
-            seconds = time.monotonic() - started
-            expected_origins.add((xm.last_day("co.price"),))
-        sizes.append([size(path) for path in parts.values()])
-        print(f"Day {number}: {seconds:.0f} s, {sizes[-1][0] / _MB:.1f} MB", file=sys.stderr)
-    reader.stop.set()
-    reader.join()
+        soak.live_a_day(faults, days - day - 1)
+        sizes.append([size_in_mb(path) for path in parts.values()])
+        took = f"{time.monotonic() - started:.0f} s, {sizes[-1][0]:.1f} MB"
+        print(f"Day {day + 1}: {', '.join([took, *sorted(faults)])}", file=sys.stderr)
+    soak.reader.stop.set()
+    soak.reader.join()
 
-    lost = len(expected_origins ^ set(rows(home.root, _ORIGINS))) + wrong_values(home, services)
+    lost, bad_reads = soak.lost_or_wrong(), len(soak.reader.faults)
     twice = [
         f"{count} in {table}"
         for table, key in _KEYS.items()
         if (count := value(home.root, f"SELECT count(*) - count(DISTINCT ({key})) FROM {table}"))
     ]
-    growth = dict(zip(parts, np.polyfit(range(DAYS), np.array(sizes) / _MB, 1)[0], strict=True))
-    year = sizes[0][0] / _MB + 365 * growth["snapshot"]
-    faults = len(reader.faults)
+    damaged = soak.events["damaged private copy"] + soak.events["damaged snapshot"]
+    told = value(home.root, "SELECT count(*) FROM alerts WHERE kind = 'damaged_file'")
+    growth = dict(zip(parts, np.polyfit(range(days), sizes, 1)[0], strict=True))
+    year = sizes[0][0] + 365 * growth["snapshot"]
     return [
-        Figure("Faults", ", ".join(f"{count} {name}" for name, count in events.items())),
+        Figure("Faults", ", ".join(f"{name}: {n}" for name, n in sorted(soak.events.items()))),
         Figure("Values or origins lost or wrong", str(lost), "0", lost == 0),
         Figure("Rows duplicated", ", ".join(twice) or "0", "0", not twice),
-        Figure("Bad reads", f"{faults} of {reader.reads}", "0", faults == 0),
+        Figure("Bad reads", f"{bad_reads} of {soak.reader.reads}", "0", bad_reads == 0),
+        Figure("Damaged files found and told", f"{told} of {damaged}", "all", told == damaged),
         Figure("Growth of the warehouse per run", f"{growth['snapshot']:.2f} MB"),
         Figure("The warehouse after a year, projected", f"{year:.0f} MB", "under 500", year < 500),
         Figure("Growth of `raw/` per run", f"{growth['raw']:.2f} MB"),
@@ -121,18 +272,32 @@ def live(home: Home, services: StandIns) -> list[Figure]:
     ]
 
 
-def wrong_values(home: Home, services: StandIns) -> int:
-    count = 0
-    for series_id in _CHECKED:
-        query = "SELECT start_utc, value FROM observations WHERE series_id = ? ORDER BY 1"
-        starts, values = zip(*rows(home.root, query, series_id), strict=True)
-        truth = services.sinergox.truth(series_id)[starts[0] :]
-        same = len(truth) == len(values) and np.isclose(truth, values, rtol=1e-6)
-        count += len(truth) - int(np.sum(same))
-    return count
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Daily runs against stand-ins, with faults.")
+    parser.add_argument("--days", type=int, default=120, help="How many, at least 4.")
+    parser.add_argument("--keep", type=Path, help="A new folder for the home and the log.")
+    arguments = parser.parse_args()
+    if (days := arguments.days) < 4:
+        parser.error("--days must be at least 4")
+    if arguments.keep:
+        arguments.keep.mkdir()
+    first_day = date.today() - timedelta(days=days + 1)
+    with tempfile.TemporaryDirectory() as folder, StandIns(first_day) as services:
+        home = Home(arguments.keep or folder)
+        variables = environment(home.root, **services.environment(), **_SETTINGS)
+        os.environ.clear()
+        os.environ.update(variables)
+        with lasting_server(home):
+            commands = Commands(home.root / "commands.log")
+            try:
+                figures = live(Soak(home, services, commands), days)
+            finally:
+                commands.end()
+    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(one.ru_utime + one.ru_stime for one in usage)
+    figures.append(Figure("CPU time, with the start and the first download", f"{seconds:.0f} s"))
+    publish("soak", f"{days} daily runs, on simulated data", figures)
 
 
 if __name__ == "__main__":
-    first_day = date.today() - timedelta(days=DAYS + 1)
-    with tempfile.TemporaryDirectory() as folder, StandIns(first_day) as stand_ins:
-        publish("soak", "Sixty daily runs, on simulated data", live(Home(folder), stand_ins))
+    main()

@@ -30,6 +30,7 @@ _DOWNLOADS = """
 WITH downloaded AS (
     SELECT
         loads.*,
+        max(last_day) OVER (PARTITION BY series_id ORDER BY run_id) AS newest_day,
         CASE
             WHEN flow = 'backfill' OR run_id = min(run_id) OVER (PARTITION BY series_id)
             THEN $recent ELSE $reread
@@ -40,21 +41,13 @@ WITH downloaded AS (
 )
 """
 
-# A row that was rejected before it was due, such as XM's part of today's demand, is routine.
+# XM lists part of the next day's demand every day. Rejecting that is routine.
 _QUARANTINED = f"""
 {_DOWNLOADS}
 SELECT run_id AS key, series_id, count(*) AS rows, min(reason) AS reason
-FROM quarantine
-JOIN downloaded USING (series_id, load_id)
-JOIN runs USING (run_id)
-LEFT JOIN series USING (series_id)
+FROM quarantine JOIN downloaded USING (series_id, load_id) LEFT JOIN series USING (series_id)
 WHERE coalesce(CAST(start_utc AS DATE), last_day, news_from) >= news_from
-    AND NOT coalesce(
-        CAST(timezone(series.timezone, timezone('UTC', start_utc)) AS DATE) + publication_lag_days
-            > least(CAST(timezone(series.timezone, timezone('UTC', started_at)) AS DATE), $today),
-        false
-    )
-    AND (run_id = $run OR status <> 'completed' OR flow = 'backfill')
+    AND NOT coalesce(kind = 'demand' AND CAST(start_utc AS DATE) > newest_day, false)
 GROUP BY series_id, run_id
 """
 
@@ -133,12 +126,11 @@ def find_alerts(
         "recent": today - timedelta(days=RECENT_DAYS),
         "reread": today - timedelta(days=writer.settings.reread_days),
     }
-    run = writer.run_id
     alerts = [
         *(_stale(one) for one in series if one.stale),
-        *_found(writer, "quarantined_rows", "warning", _QUARANTINED, run=run, today=today, **news),
+        *_found(writer, "quarantined_rows", "warning", _QUARANTINED, **news),
         *_found(writer, "large_revision", "warning", _REVISED, **news),
-        *_found(writer, "failed_fit", "error", _FAILED, run=run),
+        *_found(writer, "failed_fit", "error", _FAILED, run=writer.run_id),
         *_found(
             writer, "skill_decay", "warning", _DECAYED, model=HEADLINE, price=price, origin=origin
         ),

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from caudal.errors import UsageError
+from warehouse.downloads import forget_answered
 from warehouse.observations import merge
+from warehouse.quotes import QUOTES_SERIES, rebuild_quotes
 from warehouse.reading import read_specs
 from warehouse.writer import Writer, utc_now
 
@@ -48,6 +50,10 @@ SELECT
     count(*) FILTER (after.value IS NULL)
 FROM before_undo AS old FULL JOIN (FROM observations WHERE {_TOUCHED}) AS after USING (start_utc)
 """
+_QUOTE_CHANGES = """
+SELECT count(*) FILTER (after.close <> old.close), count(*) FILTER (after.close IS NULL)
+FROM before_undo AS old LEFT JOIN futures_quotes AS after USING (day, contract, month)
+"""
 _FORGET_EMPTY_SERIES = """
 DELETE FROM series WHERE series_id = $1 AND NOT EXISTS (FROM observations WHERE series_id = $1)
 """
@@ -69,14 +75,26 @@ def undo_load(writer: Writer, load_id: int) -> Undone:
     load = writer.execute(_LOAD, load_id).fetchone()
     if not load:
         raise UsageError(f"There is no load {load_id}. `caudal loads` lists them")
-    series_id, location, first_day, _, undone_at = load
+    series_id, location, first_day, last_day, undone_at = load
     if undone_at:
         raise UsageError(f"Load {load_id} was already undone, on {undone_at:%Y-%m-%d}")
     if not first_day:
         raise UsageError(f"Load {load_id} stored no value, so there is nothing to undo")
     writer.execute("UPDATE loads SET undone_at = ? WHERE load_id = ?", utc_now(), load_id)
-    restored, withdrawn = _replay_without(writer, series_id, load_id)
+    if series_id == QUOTES_SERIES:
+        restored, withdrawn = _rebuild_quotes(writer)
+    else:
+        restored, withdrawn = _replay_without(writer, series_id, load_id)
+        if withdrawn:  # A service that has these days is asked for them again.
+            forget_answered(writer, series_id, first_day, last_day)
     return Undone(load_id, series_id, location, restored, withdrawn)
+
+
+def _rebuild_quotes(writer: Writer) -> tuple[int, int]:
+    writer.execute("CREATE OR REPLACE TEMP TABLE before_undo AS FROM futures_quotes")
+    rebuild_quotes(writer)
+    restored, withdrawn = writer.execute(_QUOTE_CHANGES).fetchall()[0]
+    return restored, withdrawn
 
 
 def _replay_without(writer: Writer, series_id: str, load_id: int) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from caudal.alerts import word
 from caudal.catalog import CATALOG
 from caudal.errors import EstimationError
 from caudal.forecasting.runner import plan
@@ -13,7 +14,7 @@ from caudal.markets import find_market
 from caudal.models.context import Job
 from caudal.models.naive.model import Naive
 from caudal.settings import Settings
-from tasks.alerting import find_alerts
+from tasks.alerting import alert_on_mishaps, find_alerts
 from tasks.fitting import Fitter, dataset_for
 from tasks.loading import load_payloads
 from tasks.scoring import score_forecasts
@@ -41,7 +42,8 @@ def fit_naive(writer, origin, purpose="daily", **options):
 
 
 def look_for_alerts(writer, today=LAST_DAY):
-    find_alerts(writer, "co.inflow", LAST_DAY, read_freshness(writer.connection, COLOMBIA, today))
+    series = read_freshness(writer.connection, COLOMBIA, today)
+    find_alerts(writer, "co.inflow", LAST_DAY, series, today)
 
 
 def test_running_a_day_again_duplicates_no_forecast_and_keeps_one_set_of_fitted_values(home):
@@ -97,15 +99,51 @@ def test_stale_data_bad_rows_revisions_and_failed_fits_each_raise_one_alert(home
 
     monkeypatch.setattr(Naive, "fit", fail)
     revised = days([*INFLOWS[-10:-2], -1.0, 1.3 * INFLOWS[-1]], LAST_DAY - timedelta(days=9))
+    with opened(home, "daily") as writer:
+        accept(writer, days(INFLOWS[:1]))
     for late in (10, 11):
         with opened(home, "daily") as writer:
             load_payloads(writer, [payload_of(revised)])
             fit_naive(writer, LAST_DAY)
             look_for_alerts(writer, LAST_DAY + timedelta(days=late))
     kinds = ["failed_fit", "large_revision", "quarantined_rows", "stale_data"]
-    assert rows(home, "SELECT kind, run_id FROM alerts ORDER BY kind") == [(k, 2) for k in kinds]
+    assert rows(home, "SELECT kind, run_id FROM alerts ORDER BY kind") == [(k, 3) for k in kinds]
     assert rows(home, "SELECT DISTINCT status, message FROM fits") == [("failed", "no optimum")]
-    assert value(home, "SELECT status FROM runs WHERE run_id = 3") == "partial"
+    assert value(home, "SELECT status FROM runs WHERE run_id = 4") == "partial"
+    for kind, message, details in rows(home, "SELECT kind, message, details FROM alerts"):
+        assert word(kind, details) == message
+
+
+def test_a_first_download_and_a_backfill_raise_alerts_only_about_recent_days(home):
+    def download(flow, days_ago):
+        with opened(home, flow) as writer:
+            values = [-1.0, 1.5 * INFLOWS[-days_ago]]
+            load_payloads(writer, [payload_of(days(values, LAST_DAY - timedelta(days_ago)))])
+            look_for_alerts(writer)
+        return value(home, "SELECT count(*) FROM alerts")
+
+    assert [download("daily", 30), download("backfill", 40), download("daily", 150)] == [0, 0, 0]
+    assert download("daily", 20) == 2
+
+
+def test_the_part_of_a_day_of_demand_that_xm_always_lists_is_no_alert(home):
+    demand = [200.0] * 40 + [50.0]
+    with opened(home, "daily") as writer:
+        batch = days(demand, LAST_DAY - timedelta(40), spec=CATALOG["co.demand"])
+        load_payloads(writer, [payload_of(batch)])
+        look_for_alerts(writer)
+    assert rows(home, "SELECT value FROM quarantine") == [(50.0,)]
+    assert rows(home, "FROM alerts") == []
+
+
+def test_a_killed_flow_is_told_once_by_the_next(home):
+    with opened(home, "daily", market="co", prefect_run_id="a") as writer:
+        pass
+    with opened(home) as writer:
+        writer.execute("UPDATE runs SET status = 'crashed' WHERE flow = 'daily'")
+        for _ in range(2):
+            alert_on_mishaps(writer)
+    assert "`daily co` that began on" in value(home, "SELECT message FROM alerts")
 
 
 @pytest.mark.parametrize(("bias", "alerts"), [(0, 0), (40, 1)])

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import duckdb
 import numpy as np
+import pandas as pd
 import pytest
 
 from caudal.catalog import CATALOG
 from caudal.errors import UsageError
-from caudal.sources.batch import Batch
+from caudal.sources.batch import Batch, Payload, Quotes
 from tests.commands import caudal, rows, value
 from tests.stores import accept, days, hours, opened
+from warehouse.quotes import record_quotes
 from warehouse.undo import undo_load
 
 VALUES = "SELECT value FROM observations ORDER BY start_utc"
@@ -66,6 +68,18 @@ def test_a_series_imported_in_the_wrong_unit_can_be_imported_again_in_the_right_
     undo(writer, accept(writer, days([1.0], spec=spec)))
     assert accept(writer, days([1.0], spec=replace(spec, unit="USD/MWh"))).refusal is None
     assert stored(writer, "SELECT unit FROM series") == ["USD/MWh"]
+
+
+def test_undoing_a_workbook_of_quotes_brings_back_the_closes_that_it_replaced(writer):
+    def load_closes(*closes):
+        months = pd.date_range("2025-01-01", periods=len(closes), freq="MS")
+        table = pd.DataFrame({"month": months, "close": closes, "contract": "ELM", "problem": None})
+        quotes = Quotes(table.assign(day=pd.Timestamp("2024-12-02")))
+        return record_quotes(writer, Payload("file", "closes.xlsx", b"", ()), quotes)
+
+    load_closes(300.0)
+    assert undo(writer, load_closes(3000.0, 3100.0)) == (1, 1)
+    assert stored(writer, "SELECT close FROM futures_quotes") == [300]
 
 
 def test_a_load_is_undone_once(writer):

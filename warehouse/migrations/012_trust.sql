@@ -5,7 +5,7 @@ ALTER TABLE observation_history ADD COLUMN withdrawn_at TIMESTAMP;  -- When the 
 ALTER TABLE alerts ADD COLUMN details VARCHAR;  -- The values in the message, as JSON. Null before format 12.
 
 COMMENT ON TABLE backtest_forecasts IS 'One row per target of a backtest''s forecast. A later backtest replaces the targets that it recomputes.';
-COMMENT ON COLUMN runs.flow IS 'The flow or command, such as daily, backfill, backtest, import, undo or fit.';
+COMMENT ON COLUMN runs.flow IS 'The flow or command, such as daily, reissue, backfill, backtest, import, undo or fit.';
 COMMENT ON COLUMN alerts.kind IS 'The kind of event, as on the page about operation.';
 COMMENT ON COLUMN alerts.series_id IS 'The series concerned. Empty for an alert about a run or a file.';
 COMMENT ON COLUMN score_details.evidence IS 'backtest: all stored origins that are still valid. live: the daily runs'' own forecasts over the last year.';
