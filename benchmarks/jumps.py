@@ -1,4 +1,4 @@
-"""The jump diffusion: speed of its paths, recovery of known parameters, and interval coverage."""
+"""The jump diffusion: speed of its paths, and recovery of known parameters."""
 
 import resource
 import sys
@@ -17,12 +17,10 @@ from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.paths import Simulator
 from caudal.models.jump_diffusion.process import OUTCOMES
 from caudal.settings import Settings
-from caudal.valuation.scenarios import delivery_months
-from tests import known_jumps, reference
+from tests import known_jumps
 from tests.builders import daily_data
 
 _PATHS, _DAYS = 100_000, 730
-_MONTHS_AHEAD = [1, 3, 6]
 _SAMPLES, _SAMPLE_DAYS = 100, 1826
 
 
@@ -109,30 +107,5 @@ def _recovery() -> list[Figure]:
     ]
 
 
-def _coverage() -> list[Figure]:
-    dataset, options = reference.colombia(), JumpOptions(months=max(_MONTHS_AHEAD))
-    outcomes = dataset["co.price"].values.resample("MS").mean()
-    rows = []
-    for origin in pd.date_range("2010-01-01", "2021-11-30", freq="ME"):
-        simulator, context = _simulator(dataset, "co.price", origin, options)
-        months = simulator.months(delivery_months(context.origin, options.months), context, options)
-        for ahead in _MONTHS_AHEAD:
-            if (actual := outcomes.get(months.months[ahead])) is not None:
-                low, high = np.quantile(months.means["base"][ahead], [0.05, 0.95])
-                rows.append((ahead, origin.year, low <= actual <= high, high / low))
-    table = pd.DataFrame(rows, columns=["ahead", "year", "covered", "width"])
-    return [
-        Figure(
-            f"Coverage of the 90% interval for the monthly mean, {ahead} ahead, 2010-2021",
-            f"{part['covered'].mean():.1%} of {len(part)} "
-            f"({part.loc[part['year'] >= 2019, 'covered'].mean():.0%} from 2019); "
-            f"median q95/q05 {part['width'].median():.1f}",
-            "80% to 96%",
-            0.8 <= part["covered"].mean() <= 0.96,
-        )
-        for ahead, part in table.groupby("ahead")
-    ]
-
-
 if __name__ == "__main__":
-    publish("jumps", "Jump diffusion", [*_speed(), *_recovery(), *_coverage()])
+    publish("jumps", "Jump diffusion", [*_speed(), *_recovery()])

@@ -70,8 +70,8 @@ def value(
     from caudal.models.context import Job
     from caudal.models.jump_diffusion import MODEL
     from caudal.models.jump_diffusion.options import JumpOptions
-    from caudal.models.jump_diffusion.paths import Simulator
     from caudal.settings import load_settings
+    from caudal.valuation.months import summarise_months
     from caudal.valuation.position import Position, value_position
     from tasks.fitting import dataset_for
     from warehouse.reading import require_series
@@ -98,8 +98,8 @@ def value(
     with threadpool_limits(1):
         estimate = MODEL.fit(context, step.options)
         months = pd.DatetimeIndex([held.delivery(context.origin)])
-        simulator = Simulator.at(estimate.state, context, step.options)
-        outcomes = simulator.months(months, context, step.options)
+        scenarios = MODEL.scenarios(estimate.state, context, step.options, months[0])
+    outcomes = summarise_months(scenarios, months)
     valuation = value_position(held, outcomes, step.options)
 
     say(f"{series}, {months[0]:%Y-%m}, from prices to {context.origin}")

@@ -11,12 +11,13 @@ from caudal.models.results import Fit, Outcome
 from caudal.sources.rows import day_starts
 from warehouse.alerts import raise_alerts
 from warehouse.forecasts import store_forecast
+from warehouse.month_forecasts import store_month_forecasts
 from warehouse.writer import Writer
 
 Purpose = Literal["daily", "manual", "backtest"]
 
 _TIMED = ("fitted", "components")
-_NEWEST_ONLY = (*_TIMED, "curves")
+_NEWEST_ONLY = (*_TIMED, "curves", "scenario_quantiles", "scenario_correlations")
 _COLUMNS = (
     "variant", "sample_start", "sample_end", "n_obs", "status", "selected", "transform",
     "log_likelihood", "aic", "bic", "seconds",
@@ -36,7 +37,7 @@ DELETE FROM {table} WHERE fit_id IN (
 
 _REVALUED = """
 DELETE FROM valuations WHERE series_id = $1 AND origin = $2
-AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = 'daily' AND fit_id <> $3)
+AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = 'daily' AND model = $4 AND fit_id <> $3)
 """
 _FIRST_SEEN = """
 UPDATE change_points SET first_seen_run_id = first_seen.run_id
@@ -67,6 +68,8 @@ def store_outcome(
                 timed = _with_day_and_instant(frame, timezone) if name in _TIMED else frame
                 tables[name].append(timed.assign(fit_id=fit_id))
     alerts = tables.pop("alerts", [])
+    for rows in tables.pop("month_forecasts", []):
+        store_month_forecasts(writer, outcome, rows, by_hand=purpose == "manual")
     for name, parts in tables.items():
         writer.insert(name, pd.concat(parts, ignore_index=True))
     if "change_points" in tables:
@@ -74,7 +77,7 @@ def store_outcome(
     store_forecast(writer, outcome, selected_id, by_hand=purpose == "manual")
     if purpose == "daily":
         if "valuations" in tables:
-            writer.execute(_REVALUED, outcome.series_id, outcome.origin, selected_id)
+            writer.execute(_REVALUED, outcome.series_id, outcome.origin, selected_id, outcome.model)
         for rows in alerts:
             raise_alerts(writer, rows.assign(series_id=outcome.series_id))
         for table in _NEWEST_ONLY:

@@ -27,7 +27,8 @@ class Fit:
     curves             subject, curve, x, value, lower, upper
     impulse_responses  lag, weight, std_error
     alerts             kind, key, severity, message. Daily runs raise each kind and key once
-    change_points, regimes, spikes, valuations
+    change_points, regimes, spikes, valuations, month_forecasts, scenario_quantiles,
+    scenario_correlations
     """
 
     variant: str

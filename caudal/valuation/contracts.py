@@ -5,7 +5,12 @@ from dataclasses import dataclass
 DERIVEX_SERIES = ("co.price", "co.price_tx1")
 """The prices on which the futures of Derivex, the Colombian exchange, settle."""
 
-BLOCKS = {"base": slice(0, 24), "evening": slice(17, 24)}
+BLOCKS = {
+    "base": slice(0, 24),
+    "morning": slice(0, 7),
+    "daytime": slice(7, 17),
+    "evening": slice(17, 24),
+}
 """The local hours of each block. An hour is named by its start."""
 
 
@@ -19,10 +24,18 @@ class Contract:
     block: str
     size: float = 1.0
 
+    @property
+    def hours(self) -> slice:
+        """The block's local hours, to index the last axis of hourly prices."""
+        return BLOCKS[self.block]
+
 
 CONTRACTS = {name: Contract(name) for name in BLOCKS} | {
     "ELM": Contract("base", 360_000),
     "ELS": Contract("base", 10_000),
+    # Unconfirmed: every other contract but ELS is 15,000 kWh for each hour of its block.
+    "MTB": Contract("morning", 105_000),
+    "DTB": Contract("daytime", 150_000),
     "NTB": Contract("evening", 105_000),
 }
 

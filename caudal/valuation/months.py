@@ -1,7 +1,6 @@
 """Reduce hourly paths to what valuation needs of each delivery month."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,12 +10,10 @@ from numpy.typing import ArrayLike
 
 from caudal.arrays import Floats, Integers
 from caudal.valuation.contracts import BLOCKS, Contract, listed_contracts
-from caudal.valuation.scenarios import Scenarios
-from caudal.valuation.settlement import MarketData
+from caudal.valuation.scenarios import Scenarios, days_of
 
-_SCARCITY_ROLES = ("scarcity", "scarcity_lower", "scarcity_upper")
-# Scarcity prices are set monthly, so one that has been absent for longer has lapsed.
-_IN_FORCE_DAYS = 35
+# Few enough paths that a month of their hours stays in the processor's cache.
+_BATCH_PATHS = 250
 
 
 @dataclass(frozen=True)
@@ -33,8 +30,8 @@ class Exceedance:
 class DeliveryMonths:
     """How each month ends on every path.
 
-    `means` has each block's mean price by month and path, and `known_part` the part of that mean
-    which comes from days that have passed.
+    `means` has each block's mean settled price by month and path, and `known_part` the part of
+    that mean which comes from days that have passed.
     """
 
     series_id: str
@@ -70,69 +67,58 @@ class DeliveryMonths:
         )
 
 
-def summarise_months(
-    batches: Iterable[Scenarios], data: MarketData, months: pd.DatetimeIndex
-) -> DeliveryMonths:
-    """The paths come a batch at a time, so that their hours never fill the memory."""
-    spec, strikes = data.target.spec, _strikes(data)
-    parts = defaultdict(list)
-    for batch in batches:
-        hourly = batch.shapes is not None
-        contracts = listed_contracts(spec.series_id, hourly=hourly)
-        blocks, strikes = BLOCKS.keys() & contracts.keys(), strikes if hourly else {}
-        for month in months:
-            for name, figure in _figures(batch, month, blocks, strikes).items():
-                parts[name, month].append(figure)
+def summarise_months(scenarios: Scenarios, months: pd.DatetimeIndex) -> DeliveryMonths:
+    """Settle these months on every path."""
+    hourly, known = scenarios.shapes is not None, scenarios.known
+    contracts = listed_contracts(scenarios.series_id, hourly=hourly)
+    blocks = [name for name in BLOCKS if name in contracts]
+    strikes = scenarios.settlement.strikes() if hourly else {}
+    by_month = [_outcomes(scenarios, month, blocks, strikes) for month in months]
+    outcomes = {name: np.array([each[name] for each in by_month]) for name in by_month[0]}
 
-    def joined(name: object) -> Floats:
-        return np.array([np.concatenate(parts[name, month]) for month in months])
-
-    def by_month(days: pd.Series) -> np.ndarray:
+    def totals(days: pd.Series) -> np.ndarray:
         return days.resample("MS").sum().reindex(months, fill_value=0).to_numpy()
 
-    known, lengths = batch.known, months.days_in_month.to_numpy()
-    past = {name: known.hours.iloc[:, BLOCKS[name]].mean(axis=1) for name in blocks}
+    settled = scenarios.settlement.settle(known.hours.to_numpy(), known.hours.index)
+    past = {name: pd.Series(settled[:, BLOCKS[name]].mean(1), known.hours.index) for name in blocks}
+    lengths = months.days_in_month.to_numpy()
     return DeliveryMonths(
-        spec.series_id,
-        spec.unit,
-        data.origin,
+        scenarios.series_id,
+        scenarios.unit,
+        scenarios.origin,
         months,
-        by_month(known.daily.notna()),
-        by_month(pd.Series(1, known.first_version)),
+        totals(known.daily.notna()),
+        np.zeros_like(lengths)
+        if known.first_version is None
+        else totals(pd.Series(1, known.first_version)),
         contracts,
-        {name: joined(name) for name in BLOCKS if name in blocks},
-        {name: by_month(days.combine_first(known.daily)) / lengths for name, days in past.items()},
+        {name: outcomes[name] for name in blocks},
+        {name: totals(days.combine_first(known.daily)) / lengths for name, days in past.items()},
         tuple(
-            Exceedance(name, strike, joined((name, "hours")), joined((name, "excess")))
+            Exceedance(name, strike, outcomes[f"{name} hours"], outcomes[f"{name} excess"])
             for name, strike in strikes.items()
         ),
     )
 
 
-def _figures(
-    scenarios: Scenarios, month: pd.Timestamp, blocks: set[str], strikes: dict[str, float]
-) -> dict[object, np.ndarray]:
-    if blocks == {"base"} and not strikes:
+def _outcomes(
+    scenarios: Scenarios, month: pd.Timestamp, blocks: list[str], strikes: dict[str, float]
+) -> dict[str, np.ndarray]:
+    """By path: each block's mean settled price, and each strike's hours above and excess."""
+    trigger, cap = (np.repeat(limit, 24) for limit in scenarios.settlement.limits(days_of(month)))
+    capped = scenarios.shapes is not None and np.isfinite(trigger).any()
+    if blocks == ["base"] and not strikes and not capped:
         return {"base": scenarios.daily(month).mean(axis=1)}
-    hours = scenarios.spot(month)
-    by_hour = np.einsum("pdh->ph", hours) / hours.shape[1]
-    figures: dict[object, np.ndarray] = {n: by_hour[:, BLOCKS[n]].mean(axis=1) for n in blocks}
-    flat, count = hours.ravel(), hours[0].size
-    for name, strike in strikes.items():
-        above = np.flatnonzero(flat > strike)
-        figures[name, "hours"] = np.bincount(above // count, minlength=len(hours))
-        excess = np.bincount(above // count, flat[above] - strike, minlength=len(hours))
-        figures[name, "excess"] = excess / count
-    return figures
-
-
-def _strikes(data: MarketData) -> dict[str, float]:
-    """The scarcity prices in force at the origin."""
-    found = (data.find(role) for role in _SCARCITY_ROLES if role in data.market.roles)
-    return {
-        series.spec.series_id: float(series.values.iloc[-1])
-        for series in found
-        if series is not None
-        and series.spec.unit == data.target.spec.unit
-        and (data.origin - series.values.index[-1].date()).days <= _IN_FORCE_DAYS
-    }
+    parts = defaultdict(list)
+    for batch in scenarios.batches(_BATCH_PATHS):
+        hours = batch.spot(month).reshape(batch.paths, -1)
+        for name, strike in strikes.items():
+            parts[f"{name} hours"].append((hours > strike).sum(axis=1, dtype=np.int16))
+            excess = hours - strike
+            parts[f"{name} excess"].append(np.maximum(excess, 0, out=excess).mean(axis=1))
+        if capped:
+            np.copyto(hours, cap, where=hours > trigger)
+        by_hour = np.einsum("pdh->ph", hours.reshape(batch.paths, -1, 24)) / month.days_in_month
+        for name in blocks:
+            parts[name].append(by_hour[:, BLOCKS[name]].mean(axis=1))
+    return {name: np.concatenate(batches) for name, batches in parts.items()}

@@ -1,7 +1,7 @@
 """Value one month on a user's own terms: a strike, a contract and a position."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -21,7 +21,8 @@ _LARGEST = 1e15
 class Position:
     """A holding of one month's future. `quantity` counts contracts, and is negative if sold.
 
-    The month defaults to the one after the origin's, and both prices to its forward price.
+    The month defaults to the one after the origin's, and the strike to its forward price, and the
+    entry price to the price at which it is marked.
     """
 
     month: date | None = None
@@ -45,8 +46,8 @@ class Position:
         """The first day of the delivery month, which must be within reach of the origin."""
         present = pd.Period(origin, "M")
         month = pd.Period(self.month, "M") if self.month else present + 1
-        if not present <= month <= present + MOST_MONTHS:
-            reach = f"from {present} to {present + MOST_MONTHS}"
+        if month > present + MOST_MONTHS:
+            reach = f"no later than {present + MOST_MONTHS}"
             raise UsageError(f"With prices to {origin}, the month must be {reach}")
         return month.to_timestamp()
 
@@ -60,15 +61,19 @@ class Valuation:
     scarcity: pd.DataFrame | None
 
 
-def value_position(position: Position, month: DeliveryMonths, terms: Terms) -> Valuation:
-    """Value a position on the outcomes of its delivery month."""
+def value_position(
+    position: Position, month: DeliveryMonths, terms: Terms, close: float | None = None
+) -> Valuation:
+    """Value a position on its month's outcomes. Mark it to `close`, or else to the model."""
     contract = month.contracts.get(position.contract)
     if contract is None:
         listed = ", ".join(month.contracts)
         raise UsageError(f"{month.series_id} has no contract {position.contract}. It has: {listed}")
     pricer = Pricer(month, contract.block, terms)
     prices = pricer.prices(position.strike)
-    per_unit = _held(prices, pricer.risks(position.entry_price), position)
+    if position.entry_price is None:
+        position = replace(position, entry_price=close)
+    per_unit = _held(prices, pricer.risks(position.entry_price), position, close)
     return Valuation(
         prices,
         in_money(per_unit, position.contract, abs(position.quantity) * contract.size),
@@ -76,17 +81,24 @@ def value_position(position: Position, month: DeliveryMonths, terms: Terms) -> V
     )
 
 
-def _held(prices: pd.DataFrame, risks: pd.DataFrame, position: Position) -> pd.DataFrame:
-    """Per unit held: the expected gain, the options' premiums, and that side's risk."""
+def _held(
+    prices: pd.DataFrame, risks: pd.DataFrame, position: Position, close: float | None
+) -> pd.DataFrame:
+    """Per unit held: the expected gain, the marked one, that side's risk, and the premiums."""
     sign = math.copysign(1, position.quantity)
     entry = risks["strike"].iloc[0]
     mean = prices[prices["measure"] == "mean"]
     gain = mean.assign(measure="expected_gain", strike=entry, value=sign * (mean["value"] - entry))
+    forward = prices[prices["measure"] == "forward"]
+    mark = forward.assign(measure="mark_to_model")
+    if close is not None:
+        mark = forward.assign(measure="mark_to_market", value=close, std_error=0.0)
+    mark = mark.assign(strike=entry, value=sign * (mark["value"] - entry))
     if position.entry_price is None:
         # The entry is then a mean of the same paths, and most of its error cancels.
-        forward = prices[prices["measure"] == "forward"]
         gain["std_error"] = abs(forward["std_error"].item() - mean["std_error"].item())
+        mark["std_error"] = 0.0
     premiums = prices[prices["measure"].isin(("call", "put"))]
     premiums = premiums.assign(measure=premiums["measure"] + "_premium")
     side = risks[risks["measure"].str.endswith("long" if sign > 0 else "short")]
-    return pd.concat([gain, side, premiums], ignore_index=True)
+    return pd.concat([gain, mark, side, premiums], ignore_index=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from caudal.arrays import Floats
+from caudal.valuation.history import MarketData
 from caudal.valuation.months import DeliveryMonths
-from caudal.valuation.settlement import MarketData
 
 # An alert needs scarcity to be more likely than not, this month or the next.
 _LIKELY = 0.5

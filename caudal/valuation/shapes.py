@@ -11,10 +11,11 @@ import pandas as pd
 
 from caudal.arrays import Floats, Integers
 from caudal.dataset import SeriesData
-from caudal.valuation.settlement import whole_days
+from caudal.valuation.history import whole_days
 
-# Long enough to hold both seasons twice, and short enough to reflect today's plants.
-_RECENT = pd.Timedelta(days=729)
+RECENT = pd.Timedelta(days=729)
+"""How far back real days lend their patterns: each season twice, and still today's plants."""
+
 # A group is then a quarter of a year, and never less than four weeks.
 _GROUPS = 8
 _FEWEST_PER_GROUP = 28
@@ -34,7 +35,7 @@ class HourlyShapes:
     @classmethod
     def learn(cls, data: SeriesData, *, relative: bool) -> "HourlyShapes | None":
         """From the days with 24 hours in the last two years. None if they are too few."""
-        hours = whole_days(data, data.values.index[-1] - _RECENT).to_numpy()
+        hours = whole_days(data, data.values.index[-1] - RECENT).to_numpy()
         groups = min(_GROUPS, len(hours) // _FEWEST_PER_GROUP)
         if not groups:
             return None
@@ -45,13 +46,14 @@ class HourlyShapes:
         by_price = np.argsort(means[:, 0], kind="stable").reshape(groups, -1)
         return cls(profiles[np.sort(by_price, axis=1)], means[by_price[1:, 0], 0], relative)
 
-    def starts(self, generator: np.random.Generator, months: int, paths: int) -> Integers:
-        """A random position within a group, by path and month."""
-        return generator.integers(self.profiles.shape[1], size=(months, paths)).T
+    @property
+    def days(self) -> int:
+        """How many real days each group has."""
+        return self.profiles.shape[1]
 
     def spread(self, daily: Floats, positions: Integers) -> Floats:
         """Hourly prices whose means are `daily`, shaped as the real days at these positions."""
-        size = self.profiles.shape[1]
+        size = self.days
         groups = np.sum(daily >= self.edges[:, None, None], axis=0, dtype=np.int32)
         hours = self.profiles.reshape(-1, 24).take(groups * size + positions % size, axis=0)
         return (np.multiply if self.relative else np.add)(hours, daily[..., None], out=hours)

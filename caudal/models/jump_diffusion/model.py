@@ -6,18 +6,18 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from caudal.errors import UsageError
+from caudal.models.common.months import MonthModel
 from caudal.models.context import Context
 from caudal.models.jump_diffusion import forward, paper
 from caudal.models.jump_diffusion.calibration_rows import describe
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.paths import Calibrated, Simulator
 from caudal.models.jump_diffusion.prices import read_prices
-from caudal.models.protocol import Model, Preset
+from caudal.models.protocol import Preset
 from caudal.models.results import Estimate, Forecast
 from caudal.models.targets import daily_targets, summarise_paths
-from caudal.valuation.pricing import daily_valuations
-from caudal.valuation.scarcity import scarcity_alerts
-from caudal.valuation.scenarios import delivery_months
+from caudal.valuation.scenarios import Scenarios, delivery_months
 
 # Fewer days hold too few jumps to estimate their rates.
 _FEWEST_DAYS = 120
@@ -25,7 +25,7 @@ _FEWEST_DAYS = 120
 _BACKTEST_PATHS = 4000
 
 
-class JumpDiffusion(Model[JumpOptions]):
+class JumpDiffusion(MonthModel[JumpOptions]):
     """Aguiar's mean-reverting price with jumps. The module `process` gives its equations."""
 
     name = "jump-diffusion"
@@ -61,12 +61,33 @@ class JumpDiffusion(Model[JumpOptions]):
         risk = {"transform": str(state.transform), "volatility": deviations[-context.horizon :]}
         forecast = Forecast(levels, pd.DataFrame(dict(targets.items()) | risk))
         if context.detail:
-            months = simulator.months(
-                delivery_months(context.origin, options.months), context, options
-            )
-            forecast.tables["valuations"] = daily_valuations(months, options)
-            forecast.tables["alerts"] = scarcity_alerts(months, context, self.name)
+            last_month = delivery_months(context.origin, options.months)[-1]
+            scenarios = self.scenarios(state, context, options, last_month)
+            forecast.tables = self.month_tables(scenarios, context, options)
         return forecast
+
+    def scenarios(
+        self,
+        state: Calibrated | None,
+        context: Context,
+        options: JumpOptions,
+        last_month: pd.Timestamp,
+    ) -> Scenarios:
+        if state is None:
+            raise UsageError(
+                "The paper's equations cannot be run forward; use the method `forward`"
+            )
+        simulator, generator = (
+            Simulator.at(state, context, options),
+            context.generator(options.seed),
+        )
+        days = simulator.days(last_month + pd.offsets.MonthEnd())
+        future, done = np.empty((options.paths, len(days))), 0
+        for prices in simulator.batches(days, options.paths, generator):
+            future[done : done + prices.shape[1]] = prices.T
+            done += prices.shape[1]
+        in_logs = state.transform.kind == "log"
+        return Scenarios.from_days(future, context, generator, relative_shapes=in_logs)
 
 
 MODEL = JumpDiffusion()

@@ -16,10 +16,6 @@ from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import deflate
 from caudal.models.jump_diffusion.process import Process, ProcessState, draw
 from caudal.models.jump_diffusion.seasonality import Seasonality
-from caudal.valuation.months import DeliveryMonths, summarise_months
-from caudal.valuation.scenarios import MOST_MONTHS, Scenarios, delivery_months
-from caudal.valuation.settlement import KnownPrices
-from caudal.valuation.shapes import HourlyShapes
 
 # Few enough that a batch stays in the processor's cache.
 _BATCH_PATHS = 500
@@ -83,21 +79,3 @@ class Simulator:
                 )
                 prices *= money[:, None]
             yield np.clip(prices, *self.bounds, out=prices)
-
-    def months(
-        self, months: pd.DatetimeIndex, context: Context, options: JumpOptions
-    ) -> DeliveryMonths:
-        """How these months end on each path. The paths do not depend on which are asked for."""
-        span = delivery_months(context.origin, MOST_MONTHS)
-        known = KnownPrices.since(span[0], context)
-        shapes = HourlyShapes.learn(context.target, relative=self.model.transform.kind == "log")
-        generator = context.generator(options.seed)
-        starts = shapes.starts(generator, len(span), options.paths) if shapes else None
-
-        def scenarios() -> Iterator[Scenarios]:
-            days = self.days(months[-1] + pd.offsets.MonthEnd())
-            for batch, prices in enumerate(self.batches(days, options.paths, generator)):
-                own = None if starts is None else starts[batch * _BATCH_PATHS :][:_BATCH_PATHS]
-                yield Scenarios(context.origin, span, known, prices.T, shapes, own)
-
-        return summarise_months(scenarios(), context, months)
