@@ -26,6 +26,11 @@ MESSAGES = {
         "{series_id} entered a less volatile regime around {day}. Its daily changes have a "
         "standard deviation of {after:.3g} ({scale} scale), after {before:.3g}"
     ),
+    "broken_book": "The book {book} was not valued: {cause}",
+    "book_limit": (
+        "The book {book} has passed its limit: {measure} is {value:,.0f} pesos, "
+        "against {limit:,.0f}"
+    ),
     "failed_run": "The run `{run}` failed: {cause}",
     "failed_run.killed": "The run `{run}` that began on {day} was killed before it ended",
     "damaged_file.private": (

@@ -13,6 +13,7 @@ class Home:
         self.settings_file = self.root / "caudal.toml"
         self.raw = self.root / "raw"
         self.reports = self.root / "reports"
+        self.books = self.root / "books"
         self.prefect = self.root / "prefect"
         self.private = self.root / "private"
         self.private_copy = self.private / "warehouse.duckdb"
