@@ -26,6 +26,15 @@ MESSAGES = {
         "{series_id} entered a less volatile regime around {day}. Its daily changes have a "
         "standard deviation of {after:.3g} ({scale} scale), after {before:.3g}"
     ),
+    "scarcity_likely": (
+        "The chance that {series_id} exceeds {scarcity_id} ({strike:,.2f} {unit}) in some hour of "
+        "{month} is {chance:.0%} under the {model} model."
+    ),
+    "scarcity_likely.begun": (
+        "The chance that {series_id} exceeds {scarcity_id} ({strike:,.2f} {unit}) in some hour of "
+        "{month} is {chance:.0%} under the {model} model. It first did so on {began} in this "
+        "episode."
+    ),
     "broken_book": "The book {book} was not valued: {cause}",
     "book_limit": (
         "The book {book} has passed its limit: {measure} is {value:,.0f} pesos, "
