@@ -33,7 +33,9 @@ _EVENTS = {
     "Forecast": """
         SELECT day, horizon, q05, median, q95, mean
         FROM (FROM forecasts UNION ALL FROM superseded_forecasts)
-        WHERE fit_id = ? AND hour IS NULL AND horizon IN (1, 3, 7, 14, 30) ORDER BY horizon
+        WHERE fit_id = ? AND hour IS NULL
+        QUALIFY row_number() OVER (ORDER BY horizon) IN (1, 3, 7, 14, count(*) OVER ())
+        ORDER BY horizon
     """,
 }
 

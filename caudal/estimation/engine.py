@@ -15,7 +15,7 @@ from caudal.estimation.covariance import covariances
 from caudal.estimation.equations import Equations
 from caudal.estimation.estimators import solve
 from caudal.estimation.fitted import Fitted
-from caudal.estimation.inputs import Observations
+from caudal.estimation.inputs import Observations, as_generator
 from caudal.estimation.orders import Candidate, rank_orders, with_orders
 from caudal.estimation.problem import Problem
 from caudal.estimation.specification import Method, Specification
@@ -61,8 +61,8 @@ def fit(
     A regressor's coefficient takes its column's name, after `variance_` if it is in the variance.
     `start` holds parameters by name, such as an earlier fit's; unknown names are ignored.
 
-    Raises UnsuitableDataError for a short, constant or incomplete series, EstimationError if no
-    estimate is finite, and UsageError for an impossible specification.
+    Raises UnsuitableDataError for a short, constant, unsorted or unevenly dated series,
+    EstimationError if no estimate is finite, and UsageError for an impossible specification.
     """
     data = Observations.read(values, regressors, variance_regressors)
     return _fit(data, specification, method, {} if start is None else dict(start), standard_errors)
@@ -125,7 +125,7 @@ def simulate(
     specification: Specification,
     parameters: Mapping[str, float],
     length: int,
-    generator: np.random.Generator,
+    generator: np.random.Generator | int,
     *,
     burn_in: int = _BURN_IN,
 ) -> Floats:
@@ -144,7 +144,7 @@ def simulate(
     vector, steps = parts.vector(given), length + burn_in
     own, no_regressors = vector[parts.of_variance], np.empty((0, steps))
     past = np.full(len(own), parts.process.opening_variance(own))
-    drawn = parts.law.draw(vector[parts.of_law], (steps, 1), generator)
+    drawn = parts.law.draw(vector[parts.of_law], (steps, 1), as_generator(generator))
     variances = parts.process.continue_paths(own, np.sqrt(past), past, no_regressors, drawn)
     series = parts.mean.colour(vector[parts.of_mean], (drawn * np.sqrt(variances))[:, 0])
     return parts.mean.integrate(series[burn_in:] + given.get("mu", 0.0))

@@ -1,7 +1,8 @@
 """A specification, checked and resolved into its three parts."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from caudal.errors import UsageError
 from caudal.estimation.distributions import find_law
 from caudal.estimation.garch import Garch
 from caudal.estimation.mean import MeanEquation
-from caudal.estimation.specification import Mean, Specification, Variance
+from caudal.estimation.specification import Lags, Mean, Specification, Variance
 
 
 class Equations:
@@ -22,6 +23,7 @@ class Equations:
         regressors: Sequence[str] = (),
         variance_regressors: Sequence[str] = (),
     ) -> None:
+        _check_types(specification)
         _check_mean(specification.mean)
         self.specification = specification
         self.mean = MeanEquation(specification.mean, regressors)
@@ -52,6 +54,27 @@ class Equations:
     def vector(self, values: Mapping[str, float]) -> Floats:
         """In the order of `names`, with NaN for those not given."""
         return np.array([values.get(name, np.nan) for name in self.names], dtype=float)
+
+
+def _check_types(specification: Specification) -> None:
+    """Other libraries take a bare order where these fields take a tuple, so say what is wanted."""
+    if not isinstance(specification, Specification):
+        raise UsageError(f"A Specification is needed, not {specification!r}")
+    mean = specification.mean
+    if not isinstance(mean, Mean) or not isinstance(specification.variance, Variance):
+        raise UsageError("A Specification takes a Mean and then a Variance")
+    for name, kind, example in (
+        ("ar", Lags, "factors, such as (Lags(1),)"),
+        ("ma", Lags, "factors, such as (Lags(1),)"),
+        ("differences", Integral, "lags, such as (1,) or (1, 7)"),
+        ("gegenbauer", Real, "periods, such as (24,)"),
+    ):
+        given = getattr(mean, name)
+        if not isinstance(given, Collection) or not all(isinstance(one, kind) for one in given):
+            raise UsageError(
+                f"Mean's {name} takes a tuple of {example}, not {given!r}. "
+                "For plain orders, use Mean.arima(ar, differences, ma)"
+            )
 
 
 def _check_mean(mean: Mean) -> None:

@@ -14,7 +14,7 @@ from caudal.errors import UsageError
 from caudal.estimation.convolution import convolve
 from caudal.estimation.equations import Equations
 from caudal.estimation.exact_likelihood import exact_log_likelihood
-from caudal.estimation.inputs import Observations, regressor_rows
+from caudal.estimation.inputs import Observations, as_generator
 from caudal.estimation.labels import label
 from caudal.estimation.specification import Method, Specification
 
@@ -168,7 +168,7 @@ class Fitted:
         regressors: pd.DataFrame | None = None,
         variance_regressors: pd.DataFrame | None = None,
     ) -> "Fitted":
-        """The same estimates, with later values added to the history."""
+        """The same estimates, with later values added. Their dates must continue the series'."""
         return replace(self, _data=self._data.extended(new_values, regressors, variance_regressors))
 
     def forecast(
@@ -177,9 +177,14 @@ class Fitted:
         regressors: pd.DataFrame | None = None,
         variance_regressors: pd.DataFrame | None = None,
     ) -> pd.DataFrame:
-        """By step from 1: `mean`, its error's `variance`, and that step's own `shock_variance`."""
+        """By step from 1: `mean`, its error's `variance`, and that step's own `shock_variance`.
+
+        Regressors with dates must have the next `steps` dates after the series' last.
+        """
         mean = self._future_mean(steps, regressors)
-        rows = _future(variance_regressors, self._data.variance_regressor_names, steps)
+        rows = self._data.future_rows(
+            variance_regressors, self._data.variance_regressor_names, steps
+        )
         shocks = self._equations.process.expected(
             self._of_variance, self._shocks, self._variances, rows, self.innovation_quantiles
         )
@@ -191,7 +196,7 @@ class Fitted:
         self,
         steps: int,
         paths: int,
-        generator: np.random.Generator,
+        generator: np.random.Generator | int,
         regressors: pd.DataFrame | None = None,
         variance_regressors: pd.DataFrame | None = None,
         *,
@@ -207,8 +212,12 @@ class Fitted:
         parts = self._equations
         if mirrored and not self.specification.symmetric:
             raise UsageError(f"{self.label} is not symmetric, so its paths cannot be mirrored")
-        rows = _future(variance_regressors, self._data.variance_regressor_names, steps)
-        shocks = parts.law.draw(self._estimates[parts.of_law], (steps, paths), generator)
+        rows = self._data.future_rows(
+            variance_regressors, self._data.variance_regressor_names, steps
+        )
+        shocks = parts.law.draw(
+            self._estimates[parts.of_law], (steps, paths), as_generator(generator)
+        )
         shocks *= np.sqrt(
             parts.process.continue_paths(
                 self._of_variance, self._shocks, self._variances, rows, shocks
@@ -227,7 +236,9 @@ class Fitted:
             raise UsageError(f"A forecast needs at least one step, not {steps}")
         data = self._data
         held = np.full(steps, data.values[-1])
-        rows = np.hstack([data.regressors, _future(regressors, data.regressor_names, steps)])
+        rows = np.hstack(
+            [data.regressors, data.future_rows(regressors, data.regressor_names, steps)]
+        )
         shocks = self._equations.mean.residuals(self._of_mean, np.append(data.values, held), rows)
         return held - np.convolve(self.impulse_response(steps), shocks[-steps:])[:steps]
 
@@ -261,7 +272,3 @@ class Fitted:
             variances = np.diag(self._covariances[kind])
         errors = np.sqrt(np.where(variances > 0, variances, np.nan))
         return pd.Series(errors, self._equations.names, name="std_error")
-
-
-def _future(frame: pd.DataFrame | None, names: tuple[str, ...], steps: int) -> Floats:
-    return regressor_rows(frame, names, pd.RangeIndex(steps))

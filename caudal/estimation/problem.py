@@ -35,7 +35,7 @@ class Problem:
         )
         self.length = len(data.values) - equations.mean.lost
         self._check_length()
-        self.notes = ["the dates have gaps, which are ignored"] if data.uneven else []
+        self.notes = data.notes
         values = equations.mean.difference(data.values)
         self.scale = _scale_of(values, float(np.abs(data.values).max()), equations.mean.lost)
         self._units, self._offsets = np.ones(len(equations.names)), np.zeros(len(equations.names))

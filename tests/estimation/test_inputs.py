@@ -34,6 +34,7 @@ def test_the_unit_changes_nothing_but_mu_and_omega(series, scale, shift):
         (lambda values: values[:0], "has 0 values"),
         (lambda values: values.mask(values.index.day == 1), "33 value.* missing"),
         (lambda values: values * 1e200, "change their unit"),
+        (lambda values: values.drop(values.index[100:110]), "1 gap"),
         (lambda values: values[::-1], "in order"),
         (lambda values: values.astype(str) + " COP", "is a number"),
     ],
@@ -58,13 +59,11 @@ def test_an_impossible_specification_is_refused(series, specification, reason):
         fit(series, specification)
 
 
-def test_skipped_dates_and_idle_regressors_are_reported(series):
-    gapped = series.drop(series.index[100:110])
-    regressors = pd.DataFrame({"holiday": 0.0, "always": 1.0}, gapped.index)
-    fitted = fit(gapped, SPECIFICATION, regressors=regressors)
+def test_idle_regressors_are_reported(series):
+    regressors = pd.DataFrame({"holiday": 0.0, "always": 1.0}, series.index)
+    fitted = fit(series, SPECIFICATION, regressors=regressors)
     assert fitted.converged
     assert set(fitted.fixed) == {"holiday", "always"}
-    assert "gaps" in fitted.summary()
     assert "holiday is held at 0" in fitted.summary()
 
 

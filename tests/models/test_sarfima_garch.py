@@ -3,6 +3,7 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.builders import daily_data, run
@@ -66,3 +67,25 @@ def test_zero_prices_are_kept_and_change_the_scale(reference):
     assert fit.usable
     assert fit.transform.startswith("asinh")
     assert fit.n_obs == len(cheapest.values[:"1996-12-31"])
+
+
+def test_inflows_get_an_annual_cycle_that_the_forecast_follows():
+    days = pd.date_range("2015-01-01", "2020-03-31")
+    cycle = pd.Series(0.5 * np.cos(4 * np.pi * days.day_of_year / 365.25), days)
+    noise = 0.1 * np.random.default_rng(0).standard_normal(len(days))
+    dataset = {"co.inflow": daily_data(150 * np.exp(cycle + noise), "co.inflow")}
+
+    def inflow_fit(origin=date(2020, 1, 31), **options):
+        quick = {"ar": 1, "ma": 0, "paths": 1000}
+        return run("sarfima-garch", dataset, "co.inflow", origin=origin, **quick | options)
+
+    outcome = inflow_fit()
+    fit, rows = outcome.estimate.selected, outcome.forecast.levels
+    assert fit.parameter("year_cos2") == pytest.approx(0.5, abs=0.01)
+    assert "d_seasonal" not in set(fit.tables["parameters"]["name"])
+    np.testing.assert_allclose(rows["median"], 150 * np.exp(cycle[rows["day"]]), rtol=0.03)
+    weekly = set(inflow_fit(season=7).estimate.selected.tables["parameters"]["name"])
+    assert "d_seasonal" in weekly
+    assert "year_cos2" not in weekly
+    assert "no annual cycle" in inflow_fit(date(2016, 6, 30)).estimate.selected.message
+    assert inflow_fit(date(2016, 6, 30), annual_harmonics=1).estimate.selected.status == "skipped"

@@ -1,4 +1,4 @@
-"""Samples and targets at a series' finest step: hours where it has them, and days otherwise."""
+"""Samples and targets at a series' finest step: hours if it has them, or else its calendar's."""
 
 from datetime import date, timedelta
 
@@ -6,8 +6,10 @@ import pandas as pd
 
 from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
-from caudal.models.common.sample import Sample, daily_sample, hourly_sample
-from caudal.models.targets import daily_targets, hourly_targets
+from caudal.models.common.sample import Sample, hourly_sample, regular_sample
+from caudal.models.common.series_calendar import SeriesCalendar
+from caudal.models.context import Context
+from caudal.models.targets import hourly_targets
 
 # Enough days before the new ones that a gap which a fit would bridge is bridged here too.
 _OVERLAP = timedelta(days=80)
@@ -19,9 +21,9 @@ def steps_per_day(data: SeriesData) -> int:
 
 
 def finest_sample(data: SeriesData, start: date | None, minimum_days: int) -> Sample:
-    """The hourly sample from `start`, or the daily one if the series has no hours."""
+    """The hourly sample from `start`, or the regular one if the series has no hours."""
     if data.hourly is None:
-        return daily_sample(data, start, minimum_days)
+        return regular_sample(data, start, minimum_days)
     return hourly_sample(data, start, 24 * minimum_days)
 
 
@@ -41,17 +43,16 @@ def local_times(data: SeriesData, stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 
 def finest_targets(
-    data: SeriesData, last: pd.Timestamp, origin: date, days: int
+    context: Context, last: pd.Timestamp, days: int
 ) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
     """Targets for `days` after the origin, and each step's local time from `last` to their end.
 
     The steps outnumber the targets if the newest known value is older than the origin.
     """
+    data = context.target
     if data.hourly is None:
-        targets, key, step = daily_targets(origin, days), "day", pd.Timedelta(days=1)
-    else:
-        targets = hourly_targets(origin, days, data.spec.timezone)
-        key, step = "start_utc", pd.Timedelta(hours=1)
-    end = targets[key].iloc[-1]
-    steps = pd.date_range(end=end, periods=max((end - last) // step, len(targets)), freq=step)
+        return SeriesCalendar.of(data).future(last, context.origin, days, context.market.holidays)
+    targets = hourly_targets(context.origin, days, data.spec.timezone)
+    end, hour = targets["start_utc"].iloc[-1], pd.Timedelta(hours=1)
+    steps = pd.date_range(end=end, periods=max((end - last) // hour, len(targets)), freq=hour)
     return targets, local_times(data, steps)

@@ -18,7 +18,8 @@ from caudal.models.common.finest_step import (
     finest_targets,
     steps_per_day,
 )
-from caudal.models.common.sample import window_start
+from caudal.models.common.sample import calendar_window_start
+from caudal.models.common.series_calendar import SeriesCalendar
 from caudal.models.context import Context
 from caudal.models.garch_selection.candidates import criteria, rank
 from caudal.models.garch_selection.options import SelectionOptions
@@ -67,7 +68,7 @@ class GarchSelection(Model[SelectionOptions]):
 
     def fit(self, context: Context, options: SelectionOptions) -> Estimate:
         data = context.target
-        start = window_start(context.origin, context.start, options.window_days)
+        start = calendar_window_start(context, options.window_days)
         sample = finest_sample(data, start, _FEWEST_DAYS)
         transform = Transform.choose(sample.values, options.transform)
         returns = Returns.of(sample.values, transform, context)
@@ -80,12 +81,13 @@ class GarchSelection(Model[SelectionOptions]):
             returns.values,
             returns.slots,
             steps_per_day(data),
-            seasonal=options.profile,
+            seasonal=options.profile and SeriesCalendar.of(data).unit not in ("week", "month"),
             flat_share=options.flat_share,
         )
         adjusted = _adjusted(returns, profile)
         # GARCH counts moves, not hours. Regular stamps only tell the diagnostics the step.
-        series = pd.Series(adjusted, returns.stamps[: len(adjusted)])
+        step = "D" if data.hourly is None else "h"
+        series = pd.Series(adjusted, pd.date_range(returns.stamps[0], None, len(adjusted), step))
         ranking = rank(series, options, context.memory, detail=context.detail)
 
         fits = []
@@ -123,7 +125,7 @@ class GarchSelection(Model[SelectionOptions]):
             days = min(days, options.forecast_days)
             if not context.detail:
                 days, paths = min(days, HOURLY_DAYS), min(paths, _BACKTEST_PATHS)
-        targets, local = finest_targets(data, prices.index[-1], context.origin, days)
+        targets, local = finest_targets(context, prices.index[-1], days)
         slots = calendar_slots(local, steps_per_day(data), context.market.holidays)
         risk = return_risk(fitted, state.profile, slots, paths, context.generator(options.seed))
         columns = {name: values[-len(targets) :] for name, values in risk.items()}

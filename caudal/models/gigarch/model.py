@@ -17,7 +17,7 @@ from caudal.models.common.finest_step import (
     finest_sample,
     finest_targets,
 )
-from caudal.models.common.sample import window_start
+from caudal.models.common.sample import require_every_day, window_start
 from caudal.models.context import Context
 from caudal.models.gigarch import stored_rows
 from caudal.models.gigarch.bootstrap import bootstrap_paths
@@ -69,6 +69,7 @@ class Gigarch(Model[GigarchOptions]):
         return PRESET
 
     def fit(self, context: Context, options: GigarchOptions) -> Estimate:
+        require_every_day(context.target)
         start = window_start(context.origin, context.start, options.window_days)
         sample = finest_sample(context.target, start, _FEWEST_DAYS)
         clock = on_clock(context.target, sample)
@@ -124,7 +125,7 @@ class Gigarch(Model[GigarchOptions]):
         recent = on_clock(data, continued_sample(data, state.first_day, state.last_day))
         new = recent.values[recent.values.index > fitted.values.index[-1]]
         fitted = fitted.absorb(pd.Series(transform.forward(new), new.index))
-        targets, local = finest_targets(data, recent.stamps[-1], context.origin, context.horizon)
+        targets, local = finest_targets(context, recent.stamps[-1], context.horizon)
         step = pd.Timedelta(days=1) / recent.per_day
         places = ((local[-len(targets) :] - recent.values.index[-1]) // step).to_numpy() - 1
 

@@ -1,7 +1,5 @@
 """`naive`: the same as the last known day. Every other forecast is scored against it."""
 
-from datetime import timedelta
-
 import numpy as np
 import pandas as pd
 from pydantic import Field
@@ -11,11 +9,12 @@ from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.markets import Market
 from caudal.models.common.parameters import parameter_rows
-from caudal.models.common.sample import Sample, daily_sample, window_start
+from caudal.models.common.sample import Sample, calendar_window_start, regular_sample
+from caudal.models.common.series_calendar import SeriesCalendar
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Options
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
-from caudal.models.targets import daily_targets, with_distribution
+from caudal.models.targets import with_distribution
 
 _FEWEST_CHANGES = 20
 """Past changes at the longest horizon: with fewer, none lies beyond the 5% quantile."""
@@ -63,25 +62,28 @@ class Naive(Model[NaiveOptions]):
         sample = _sample(context, options)
         transform = Transform.choose(sample.values)
         scaled = transform.forward(sample.values)
-        last = np.full(context.horizon, sample.values.iloc[-1])
-        behind = (context.origin - sample.last_day) // timedelta(days=1)
-        steps = range(behind + 1, behind + context.horizon + 1)
-        spread = np.column_stack([_change_quantiles(scaled, step) for step in steps])
+        targets, steps = SeriesCalendar.of(context.target).future(
+            sample.values.index[-1], context.origin, context.horizon, context.market.holidays
+        )
+        last = np.full(len(targets), sample.values.iloc[-1])
+        ahead = range(len(steps) - len(targets) + 1, len(steps) + 1)
+        spread = np.column_stack([_change_quantiles(scaled, step) for step in ahead])
         # Adding a difference keeps the median equal to the last value, to the last digit.
         quantiles = last + (transform.inverse(scaled[-1] + spread) - transform.inverse(scaled[-1:]))
-        targets = daily_targets(context.origin, context.horizon)
         return Forecast(with_distribution(targets, last, quantiles))
 
 
 def _sample(context: Context, options: NaiveOptions) -> Sample:
-    start = window_start(context.origin, context.start, options.window_days)
-    return daily_sample(context.target, start, minimum=context.horizon + _FEWEST_CHANGES)
+    calendar = SeriesCalendar.of(context.target)
+    targets, _ = calendar.future(calendar.recent[-1], context.origin, context.horizon)
+    start = calendar_window_start(context, options.window_days)
+    return regular_sample(context.target, start, len(targets) + _FEWEST_CHANGES)
 
 
 def _change_quantiles(scaled: Floats, step: int) -> Floats:
-    """Quantiles of past changes over `step` days, made symmetric so that they carry no drift."""
+    """Quantiles of past changes over this many steps, made symmetric so as to carry no drift."""
     sizes = np.sort(np.abs(scaled[step:] - scaled[:-step]))
     if not len(sizes):
-        raise UnsuitableDataError(f"the sample is too short to look {step} days ahead")
+        raise UnsuitableDataError(f"the sample is too short to look {step} steps ahead")
     signed = 2 * np.array(list(QUANTILES.values())) - 1
     return np.sign(signed) * np.interp(np.abs(signed), np.linspace(0, 1, len(sizes)), sizes)

@@ -1,8 +1,5 @@
 """`sarfima-garch`: a seasonal long-memory mean with GARCH errors (Galeano, 2015)."""
 
 from caudal.models.sarfima_garch.model import SarfimaGarch
-from caudal.models.sarfima_garch.state import SarfimaState as State
-
-__all__ = ["MODEL", "State"]
 
 MODEL = SarfimaGarch()

@@ -1,6 +1,6 @@
 """The settings of `sarfima-garch`, and the specification that they describe."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -26,8 +26,11 @@ class SarfimaGarchOptions(SimulationOptions):
     """`mu` is estimated with the rest, held at the sample's mean, or left out."""
     differences: int = Field(0, ge=0, le=2)
     fractional: bool = True
-    season: int | None = Field(7, ge=2)
-    """The period of `d_seasonal` and the seasonal factors, in days. Null leaves them out."""
+    season: Annotated[int, Field(ge=2)] | Literal["auto"] | None = "auto"
+    """The period of `d_seasonal` and the seasonal factors, in steps. Null leaves them out.
+    `auto` is the week, or 12 months. Inflows know no week, and take annual harmonics instead."""
+    annual_harmonics: int | None = Field(None, ge=0, le=5)
+    """Pairs of sine and cosine of the day of the year, in the mean. Null leaves it to `season`."""
     ar: int | None = Field(None, ge=0, le=30)
     ma: int | None = Field(None, ge=0, le=30)
     """An order left null is chosen by AIC, up to `max_ar` or `max_ma`."""
@@ -46,11 +49,11 @@ class SarfimaGarchOptions(SimulationOptions):
     paths: int = Field(40_000, ge=100, le=1_000_000)
     backtest_paths: int = Field(4_000, ge=100, le=1_000_000)
 
-    def specification(self, sample_mean: float) -> Specification:
+    def specification(self, sample_mean: float, season: int | None) -> Specification:
         """An order yet to be chosen is 0 here. `sample_mean` is taken after differencing."""
 
         def factors(order: int | None, seasonal_order: int) -> tuple[Lags, ...]:
-            seasonal = [Lags(seasonal_order, self.season, seasonal=True)] if self.season else []
+            seasonal = [Lags(seasonal_order, season, seasonal=True)] if season else []
             return tuple(lags for lags in (Lags(order or 0), *seasonal) if lags.order)
 
         mean = Mean(
@@ -58,7 +61,7 @@ class SarfimaGarchOptions(SimulationOptions):
             ma=factors(self.ma, self.seasonal_ma),
             differences=(1,) * self.differences,
             fractional=self.fractional,
-            fractional_season=self.season if self.fractional else None,
+            fractional_season=season if self.fractional else None,
             constant=self.level != "zero",
         )
         process = "garch" if self.variance == "auto" else self.variance
