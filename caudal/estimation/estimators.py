@@ -92,18 +92,16 @@ def _solve(problem: Problem, method: Method, start: Floats) -> Solution:
     guesses = [np.append(guess, parts.law.start) for guess in parts.process.starts(level)]
     if method == "two-step-whittle":
         rest = _fit_squares(problem, residuals, level, guesses)
-        both = np.append(mean, rest.parameters)
-        point = np.append(point, rest.point)
-        return Solution(both, space, point, rest.value, converged and rest.converged)
-    if np.isnan(given).any():
-        filled = [np.where(np.isnan(given), guess, given) for guess in guesses]
-        given = _variance_start(second, rest_space, filled)
-    if not joint:
+    else:
+        if np.isnan(given).any():
+            filled = [np.where(np.isnan(given), guess, given) for guess in guesses]
+            given = _variance_start(second, rest_space, filled)
+        if joint:
+            best = minimise(problem.likelihood, space, np.append(mean, given))
+            return Solution(best.parameters, space, best.point, best.value, best.converged)
         rest = minimise(second, rest_space, given)
-        both = np.append(mean, rest.parameters), space, np.append(point, rest.point)
-        return Solution(*both, rest.value, converged and rest.converged)
-    best = minimise(problem.likelihood, space, np.append(mean, given))
-    return Solution(best.parameters, space, best.point, best.value, best.converged)
+    both = np.append(mean, rest.parameters), space, np.append(point, rest.point)
+    return Solution(*both, rest.value, converged and rest.converged)
 
 
 def _variance_start(likelihood: Likelihood, space: Space, guesses: list[Floats]) -> Floats:
