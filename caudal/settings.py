@@ -5,7 +5,7 @@ import re
 import tomllib
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
 
 from caudal.errors import UsageError
 from caudal.home import Home
@@ -44,6 +44,17 @@ class Settings(BaseModel):
     services: dict[str, ServiceSettings] = {}
     markets: dict[str, dict[str, Any]] = {}
     models: dict[str, dict[str, Any]] = {}
+
+    @field_validator("models")
+    @classmethod
+    def _share_terms(cls, models: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        """Terms of valuation that are set for jump-diffusion hold for outlook too, unless reset."""
+        given, terms = (
+            models.get("jump-diffusion", {}),
+            ("risk_premium", "discount_rate", "confidence"),
+        )
+        shared = {name: given[name] for name in terms if name in given}
+        return models | {"outlook": shared | models.get("outlook", {})} if shared else models
 
     def service(self, name: str) -> ServiceSettings:
         """The overrides for one service, which may be none."""

@@ -20,12 +20,16 @@ MODULES = {
     "hydro": "caudal.models.hydro",
     "predispatch": "caudal.models.predispatch",
     "ensemble": "caudal.models.ensemble",
+    "outlook": "caudal.models.outlook",
 }
 
 
 BASELINE = "naive"
 HEADLINE = "ensemble"
 """The model whose forecast the daily run prints."""
+MONTH_HEADLINE = "outlook"
+MONTH_FALLBACK = "jump-diffusion"
+"""The model that values the months, and the one that does where that has no forecast."""
 
 
 def find_model(name: str) -> "Model[Any]":
