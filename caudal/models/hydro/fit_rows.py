@@ -18,6 +18,7 @@ _GROUPS = {
 def coefficient_rows(history: History, days: DailyForecaster) -> pd.DataFrame:
     """Which inputs were used, and the median regression's coefficients at a few horizons."""
     values = {f"uses_{name}": float(name in history.inputs) for name in ("hours", *DRIVERS)}
+    values |= history.named.parameters
     values |= {f"days_ahead_{role}": float(history.offsets[role]) for role in history.drivers}
     for horizon in (horizon for horizon in _REPORTED_HORIZONS if horizon <= days.steps):
         names = (f"day{horizon}.{name}" for name in ("intercept", *days.scaler.names))
@@ -50,4 +51,6 @@ def _influence(origins: Origins, days: DailyForecaster) -> pd.DataFrame:
 
 
 def _group(feature: str) -> str:
+    if ":" in feature:
+        return feature.rpartition(":")[0]
     return next((name for name, starts in _GROUPS.items() if feature.startswith(starts)), "days")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-import pandas as pd
 
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
+from caudal.models.common.clock_hours import lay_out
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.hydro.daily import DailyForecaster
@@ -27,7 +27,7 @@ from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
-from caudal.models.targets import daily_targets, hourly_targets, with_distribution
+from caudal.models.targets import daily_targets, with_distribution
 
 _WARM_UP_DAYS = 28
 """Most features look back four weeks, so earlier origins are not trained on."""
@@ -43,6 +43,7 @@ class HydroState:
     transform: Transform
     inputs: tuple[str, ...]
     offsets: Mapping[str, int]
+    reaches: dict[str, int]
     days: DailyForecaster
     hours: list[Hours]
 
@@ -79,9 +80,8 @@ class Hydro(Model[HydroOptions]):
             transform=str(transform),
             tables=tables,
         )
-        state = HydroState(
-            sample.first_day, transform, history.inputs, history.offsets, days, hours
-        )
+        used = history.inputs, history.offsets, history.named.reaches
+        state = HydroState(sample.first_day, transform, *used, days, hours)
         return Estimate([fit], state)
 
     def forecast(self, state: HydroState, context: Context, options: HydroOptions) -> Forecast:
@@ -92,6 +92,7 @@ class Hydro(Model[HydroOptions]):
             raise UnsuitableDataError(f"{context.series_id} has no value for {context.origin}")
         ahead = max(state.days.steps, CALENDAR_DAYS)
         history = read_history(context, sample, state.transform, state.inputs, ahead, state.offsets)
+        history.named.require(state.reaches)
         origins = describe_origins(history, np.array([len(history.level) - 1]))
         medians = state.days.medians(history, origins)[0]
         scaled = medians + state.days.distances(origins)[0]
@@ -104,10 +105,7 @@ class Hydro(Model[HydroOptions]):
                     for hours, median in zip(state.hours, medians, strict=False)
                 ]
             )
-            hourly = hourly_targets(context.origin, len(state.hours), data.spec.timezone)
-            cells = 24 * (hourly["horizon"].to_numpy() - 1) + hourly["hour"].to_numpy()
-            scaled = np.hstack([scaled, clock[:, cells]])
-            targets = pd.concat([targets, hourly], ignore_index=True)
+            targets, scaled = lay_out(context.origin, data.spec.timezone, scaled, clock)
         # Bounds from the last refit would hold the forecast below a price that has since soared.
         bounds = options.bounds(data.values if data.hourly is None else data.hourly["value"])
         quantiles = np.clip(state.transform.inverse(scaled), *bounds)
@@ -137,4 +135,5 @@ def _input_notes(context: Context, history: History, options: HydroOptions) -> l
         "no recent {}, so taken as average": stale,
         "late data for {}, so fitted on the days at hand": late,
     }
-    return [note.format(", ".join(roles)) for note, roles in notes.items() if roles]
+    of_drivers = [note.format(", ".join(roles)) for note, roles in notes.items() if roles]
+    return [*of_drivers, *history.named.notes]

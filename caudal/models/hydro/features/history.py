@@ -11,6 +11,7 @@ from caudal.arrays import Floats, Positions
 from caudal.dataset import SeriesData
 from caudal.estimation.transform import Transform
 from caudal.models.common.calendar import day_kinds
+from caudal.models.common.inputs import Inputs, read_inputs
 from caudal.models.common.sample import LONGEST_BRIDGED_DAYS, Sample
 from caudal.models.context import Context
 
@@ -39,6 +40,7 @@ class History:
     shape        each clock hour less that day's level, if the series has hours
     drivers      by role, with DRIVER_PADDING_DAYS extra rows in front; NaN where unknown
     offsets      by role: a driver's row holds what was known of it this many days after that day
+    named        the inputs that the market names
     """
 
     days: pd.DatetimeIndex
@@ -47,11 +49,12 @@ class History:
     shape: Floats | None
     drivers: dict[str, Floats]
     offsets: Mapping[str, int] = field(default_factory=dict)
+    named: Inputs = field(default_factory=Inputs)
 
     @property
     def inputs(self) -> tuple[str, ...]:
         """The inputs that exist, beside the days and the calendar."""
-        return (*(() if self.shape is None else ("hours",)), *self.drivers)
+        return (*(() if self.shape is None else ("hours",)), *self.drivers, *self.named.reaches)
 
     @property
     def hours(self) -> Floats:
@@ -118,7 +121,8 @@ def read_history(
     offsets = offsets or {role: _offset(data, context) for role, data in found.items()}
     drivers = {role: _driver(data, grid + offsets[role]) for role, data in found.items()}
     drivers = {role: values for role, values in drivers.items() if np.isfinite(values).any()}
-    return History(days, day_kinds(days, context.market.holidays), level, shape, drivers, offsets)
+    kinds, named = day_kinds(days, context.market.holidays), read_inputs(context, sample.first_day)
+    return History(days, kinds, level, shape, drivers, offsets, named)
 
 
 def _shape(

@@ -12,6 +12,7 @@ from caudal.arrays import Floats, Positions
 from caudal.models.common.calendar import HALF_DAY, REST_DAY, WORKDAY, annual_harmonics
 from caudal.models.hydro.features.drivers import driver_columns
 from caudal.models.hydro.features.history import Columns, History, fading, trailing
+from caudal.models.hydro.features.named_inputs import input_columns
 from caudal.models.hydro.features.plateaus import plateau_columns
 
 LOOKBACK_DAYS = 364
@@ -97,7 +98,7 @@ def describe_origins(history: History, rows: Positions) -> Origins:
     if history.shape is not None:
         columns |= _hour_shares(history.shape, level, rows) | plateau_columns(history, rows, unit)
     columns |= _calendar_columns(history, rows)
-    columns |= driver_columns(history, rows, room)
+    columns |= driver_columns(history, rows, room) | input_columns(history, rows, unit)
     return Origins(rows, unit, effects, columns)
 
 
