@@ -8,31 +8,20 @@ from caudal.home import Home
 from caudal.markets import Market
 from caudal.models.registry import HEADLINE
 from caudal.settings import load_settings
-from cli.output import print_query, print_table, say
+from cli.forecast import print_forecast
+from cli.output import SIMULATED, print_query, print_table, say
 from warehouse import summaries
 from warehouse.freshness import Freshness, local_today, read_freshness
+from warehouse.headline import read_issues
 from warehouse.snapshot import is_simulated, open_snapshot
 
-_FORECAST = """
-SELECT
-    day, horizon, round(q05, 2) AS q05, round(q25, 2) AS q25, round(median, 2) AS median,
-    round(q75, 2) AS q75, round(q95, 2) AS q95, round(mean, 2) AS mean
-FROM forecasts
-WHERE fit_id = ? AND hour IS NULL AND (horizon <= 7 OR horizon IN (14, 21, 30))
-ORDER BY horizon
-"""
-_HEADLINE_FIT = """
-SELECT fit_id, origin, unit FROM fits JOIN series USING (series_id)
-WHERE run_id = ? AND series_id = ? AND model = ? AND selected
-"""
 _ALERTS = "SELECT severity, message FROM alerts WHERE run_id = ? ORDER BY alert_id"
 
 
 def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
-    """The last daily run's loads, fits, alerts and headline forecast."""
+    """The last daily run's loads, fits, alerts and report, and then its headline forecast."""
     with open_snapshot(home) as connection:
         run_id = _last_run(connection, "daily")
-        label = " SIMULATED DATA." if is_simulated(connection) else ""
         print_query(connection, "Loaded", summaries.LOADS, run_id)
         if as_of is None:
             print_freshness(read_freshness(connection, market, local_today(market)))
@@ -40,14 +29,13 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
         fits = f"SELECT {columns} FROM ({summaries.FITS})"
         print_query(connection, "Fits", fits, run_id)
         print_query(connection, "New alerts", _ALERTS, run_id)
-        fit_id, origin, unit = connection.execute(
-            _HEADLINE_FIT, [run_id, market.price, HEADLINE]
-        ).fetchall()[0]
-        title = (
-            f"Forecast of {market.price} in {unit}: {HEADLINE}, from data up to {origin}.{label}"
-        )
-        if not print_query(connection, title, _FORECAST, fit_id):
-            say(f"\nThere is no {HEADLINE} forecast from {origin}. The table fits says why.")
+        print_report_path(home, market)
+        made = (one for one in read_issues(connection) if one.run_id == run_id)
+        if issue := next(made, None):
+            say(f"\n{SIMULATED}" if is_simulated(connection) else "")
+            print_forecast(connection, issue)
+        else:
+            say(f"\nThis run made no {HEADLINE} forecast. The table fits says why.")
 
 
 def print_report_path(home: Home, market: Market) -> None:

@@ -42,7 +42,7 @@ FROM backtest_forecasts ANTI JOIN live USING (model, origin) WHERE {_WANTED}
 _AWAITING = """
 SELECT 1 FROM forecast_issues JOIN fits USING (fit_id, model, series_id)
 WHERE model = $1 AND series_id = $2 AND issue_day = $3 AND is_current AND purpose = 'daily'
-    AND coalesce(predispatch_through, issue_day) <= issue_day
+    AND lacks_predispatch
 """
 _ORDER = "ORDER BY model, origin, start_utc NULLS FIRST, day"
 
@@ -85,8 +85,7 @@ def read_outcomes(
 
 def awaits_predispatch(connection: DuckDBPyConnection, market: Market, today: date) -> bool:
     """Whether a daily run has issued today's headline forecast without tomorrow's pre-dispatch."""
-    found = connection.execute(_AWAITING, [HEADLINE, market.price, today]).fetchall()
-    return "predispatch" in market.roles and bool(found)
+    return bool(connection.execute(_AWAITING, [HEADLINE, market.price, today]).fetchall())
 
 
 def read_forecasts(

@@ -189,7 +189,7 @@ def test_the_mean_of_lognormal_quantiles_is_near_the_true_mean():
 
 
 def test_training_features_equal_those_that_a_forecast_had_on_the_day(market):
-    """ONI is published on 10 March, so that day and its eve must differ as they did then."""
+    """An ONI is first known at the origin of 10 March, which must differ from its eve as then."""
 
     def features(origin, start, day):
         context = context_at(market, "co.price", origin)
@@ -221,6 +221,30 @@ def test_inflows_that_lead_the_price_are_used_and_the_intervals_hold():
     assert relative < 0.5  # Knowing the process gives 0.32; without inflows nothing beats 0.99.
     # Three binomial standard errors.
     assert actual.between(rows["q05"], rows["q95"]).mean() == pytest.approx(0.9, abs=0.064)
+
+
+def test_water_published_after_the_origin_is_used_and_a_late_day_is_borne():
+    """The price answers to rain on the day itself, which the inflow tells two days before."""
+    rain, noise = np.random.default_rng(0).normal(size=(2, 900))
+    level = signal.lfilter([1], [1, -0.98], -0.06 * rain + 0.01 * noise)
+    inflow = daily_data(150 * np.exp(signal.lfilter([0.2], [1, -0.9], rain)), "co.inflow")
+    price = daily_data(150 * np.exp(level), "co.price")
+    origin = price.values.index[-10].date()
+
+    def fitted(days_ahead):
+        dataset = {"co.price": price, "co.inflow": inflow.known_at(origin + timedelta(days_ahead))}
+        return run("hydro", dataset, "co.price", origin=origin, **QUICK)
+
+    def widths(outcome):
+        return (outcome.forecast.levels["q95"] / outcome.forecast.levels["q05"]).map(np.log)
+
+    fresh, late, old = map(fitted, (2, 1, 0))
+    fits = [one.estimate.selected for one in (fresh, late, old)]
+    assert [fit.parameter("days_ahead_inflow") for fit in fits] == [2, 1, 0]
+    assert ["late data for inflow" in fit.message for fit in fits] == [False, True, True]
+    # Knowing the process, known rain narrows a day's interval to a sixth.
+    assert widths(fresh)[1] < 0.6 * widths(old)[1]
+    assert widths(late)[0] < 0.6 * widths(old)[0]
 
 
 def test_the_fit_records_which_inputs_it_had(market):

@@ -22,7 +22,8 @@ SELECT
     ) AS issue,  -- 1 for that day's first issue, 2 for the next, and so on.
     runs.started_at AS issued_at,  -- When the run that made it began, UTC.
     is_current,  -- True if it is in forecasts; false if it is in superseded_forecasts.
-    origin + predispatch.horizon AS predispatch_through,  -- The last day whose pre-dispatch it used. Null if it used none.
+    origin + nullif(predispatch.horizon, 0) AS predispatch_through,  -- The last day whose pre-dispatch it used. Null if it used none.
+    coalesce(origin + predispatch.horizon <= issue_day, false) AS lacks_predispatch,  -- True if it would have used tomorrow's pre-dispatch, and had none.
     runs.as_of,
     runs.market,
     fit_id,

@@ -2,6 +2,7 @@
 
 from pydantic import Field, PositiveFloat, field_validator
 
+from caudal.models.predispatch.model import PREDISPATCH
 from caudal.models.protocol import Options
 from caudal.models.registry import HEADLINE, MODULES, find_model
 
@@ -23,6 +24,8 @@ class EnsembleOptions(Options):
 
     members: dict[str, Weights] = Field(_STARTING_WEIGHTS, min_length=1)
     """The models to combine, each with its starting weights for day 1, day 30 and the hours."""
+    predispatch: bool = True
+    """Whether to use the pre-dispatch, where the market has one."""
     starting_gain: float = Field(1.15, ge=0.5, le=1.5)
     """Where the gain starts. It multiplies the daily median's move from the last known day."""
     firmness: float = Field(0.5, gt=0)
@@ -36,6 +39,8 @@ class EnsembleOptions(Options):
     @classmethod
     def _able(cls, members: dict[str, Weights]) -> dict[str, Weights]:
         for name in members:
+            if name == PREDISPATCH:
+                raise ValueError(f"{name} takes no weight: the option `predispatch` turns it on")
             if name not in MODULES or name == HEADLINE or not find_model(name).forecasts:
                 raise ValueError(f"{name} is not a model whose forecasts can be combined")
         return members

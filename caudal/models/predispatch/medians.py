@@ -9,6 +9,7 @@ import pandas as pd
 
 from caudal.arrays import Floats
 from caudal.dataset import SeriesData
+from caudal.models.common.clock_hours import by_clock_hour
 
 _CEILING_DAYS = 365
 _NEIGHBOUR_SHARE = 0.15
@@ -51,9 +52,9 @@ class Correction:
         return smooth + self.gaps[known_to].to_numpy()[:, None]
 
 
-def clock_hours(data: SeriesData, days: pd.DatetimeIndex) -> pd.DataFrame:
-    """Complete days by clock hour. At a clock change, twins are averaged and a gap interpolated."""
-    assert data.hourly is not None
-    rows = data.hourly[data.hourly["day"].isin(days)]
-    table = rows.groupby(["day", "hour"])["value"].mean().unstack().reindex(days, columns=range(24))
-    return table.astype(float).interpolate(axis=1, limit_direction="both") if len(days) else table
+def hours_on(data: SeriesData, days: pd.DatetimeIndex) -> Floats:
+    """One row for each of these complete days, by clock hour."""
+    if days.empty:
+        return np.empty((0, 24))
+    rows = (days - days[0]).days
+    return by_clock_hour(data, days[0].date(), rows[-1] + 1, data.spec.timezone)[rows]

@@ -17,7 +17,7 @@ from caudal.models.common.parameters import parameter_rows
 from caudal.models.context import Context
 from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.predispatch.intervals import error_quantiles, roughness
-from caudal.models.predispatch.medians import Correction, clock_hours
+from caudal.models.predispatch.medians import Correction, hours_on
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
@@ -42,9 +42,12 @@ class PredispatchOptions(SimulationOptions):
 
 @dataclass(frozen=True)
 class _Calibration:
-    """What the days with both series teach. The quantiles are per unit of roughness."""
+    """What the days with both series teach.
 
-    days: pd.DatetimeIndex
+    `replayed` is each such day's median. The quantiles are of errors per unit of roughness.
+    """
+
+    replayed: pd.Series
     scale: Transform
     correction: Correction
     daily_quantiles: Floats
@@ -76,8 +79,14 @@ class Predispatch(Model[PredispatchOptions]):
 
     def fit(self, context: Context, options: PredispatchOptions) -> Estimate:
         learned = _calibrate(context.target, _coming_days(context)[0], options)
-        days, correction = learned.days, learned.correction
+        days, correction = learned.replayed.index, learned.correction
         values = {"gap": correction.gaps.iloc[-1], "ceiling": correction.ceilings.iloc[-1]}
+        tables = {"parameters": parameter_rows(values)}
+        if context.detail:
+            both = {"price": context.target.values[days], "estimate": learned.replayed}
+            tables["components"] = pd.concat(both, names=["component", "day"]).reset_index(
+                name="value"
+            )
         fit = Fit(
             "corrected pre-dispatch",
             message="" if len(days) else "no past pre-dispatch, so the starting intervals apply",
@@ -86,7 +95,7 @@ class Predispatch(Model[PredispatchOptions]):
             sample_end=days[-1].date() if len(days) else None,
             n_obs=len(days),
             transform=str(learned.scale),
-            tables={"parameters": parameter_rows(values)},
+            tables=tables,
         )
         return Estimate([fit])
 
@@ -95,7 +104,7 @@ class Predispatch(Model[PredispatchOptions]):
         assert price.hourly is not None
         learned, bounds = _calibrate(price, plan, options), options.bounds(price.hourly["value"])
         newest = price.values.index[-1:].repeat(len(days))
-        medians = learned.correction.apply(clock_hours(plan, days).to_numpy(), newest)
+        medians = learned.correction.apply(hours_on(plan, days), newest)
         medians, scale = np.clip(medians, *bounds), learned.scale
         rough = roughness(scale.forward(medians))
 
@@ -141,13 +150,14 @@ def _coming_days(context: Context) -> tuple[SeriesData, pd.DatetimeIndex]:
 def _calibrate(price: SeriesData, plan: SeriesData, options: PredispatchOptions) -> _Calibration:
     """Replay each past day as a forecast of tomorrow, with only the prices public by then."""
     days = plan.values.index.intersection(price.values.index)[-options.error_days :]
-    planned, actual = clock_hours(plan, days), clock_hours(price, days)
-    correction = Correction.fit(price, actual - planned, options.gap_days, options.ceiling_multiple)
+    planned, actual = hours_on(plan, days), hours_on(price, days)
+    errors = pd.DataFrame(actual - planned, days)
+    correction = Correction.fit(price, errors, options.gap_days, options.ceiling_multiple)
     delay = max(price.spec.publication_lag_days - plan.spec.publication_lag_days, 1)
-    medians = correction.apply(planned.to_numpy(), days - timedelta(delay))
-    scale, prices = log_like_scale(price), actual.to_numpy()
+    medians = correction.apply(planned, days - timedelta(delay))
+    scale = log_like_scale(price)
     rough = roughness(scale.forward(medians))[:, None]
-    daily = scale.forward(prices.mean(axis=1)) - scale.forward(medians.mean(axis=1))
-    hourly = scale.forward(prices) - scale.forward(medians)
-    quantiles = (error_quantiles(errors / rough, delay) for errors in (daily[:, None], hourly))
-    return _Calibration(days, scale, correction, *quantiles)
+    daily = scale.forward(actual.mean(axis=1)) - scale.forward(medians.mean(axis=1))
+    hourly = scale.forward(actual) - scale.forward(medians)
+    quantiles = (error_quantiles(one / rough, delay) for one in (daily[:, None], hourly))
+    return _Calibration(pd.Series(medians.mean(axis=1), days), scale, correction, *quantiles)

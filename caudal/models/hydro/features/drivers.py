@@ -15,7 +15,7 @@ def driver_columns(history: History, rows: Positions, room: Floats) -> Columns:
     columns: Columns = {}
     drivers, rows = history.drivers, rows + DRIVER_PADDING_DAYS
     if "inflow" in drivers:
-        columns |= _inflow_columns(drivers["inflow"], rows)
+        columns |= _inflow_columns(drivers["inflow"], rows, history.offsets["inflow"])
         for name in ("change1", "surge1", "surge7", "anomaly7", "season45"):
             columns[f"inflow_{name}_by_room"] = room * columns[f"inflow_{name}"]
     if "reservoir" in drivers:
@@ -32,14 +32,14 @@ def driver_columns(history: History, rows: Positions, room: Floats) -> Columns:
     return columns
 
 
-def _inflow_columns(inflow: Floats, rows: Positions) -> Columns:
+def _inflow_columns(inflow: Floats, rows: Positions, offset: int) -> Columns:
     normal = _climate_normal(inflow, _INFLOW_NORMAL_YEARS)
     past = trailing(inflow, rows, 91)
     anomaly = past - trailing(normal, rows, 91)
     mean = {days: past[:, :days].mean(axis=1) for days in (3, 7, 14, 28)}
-    columns = {
-        "change1": past[:, 0] - past[:, 1],
-        "change2": past[:, 1] - past[:, 2],
+    # Each day's change from the origin's eve on, since the first days' prices answer to those.
+    columns = {f"change{n}": past[:, n - 1] - past[:, n] for n in range(1, 3 + max(offset, 0))}
+    columns |= {
         "surge1": past[:, 0] - mean[7],
         "surge3": mean[3] - mean[14],
         "surge7": mean[7] - mean[28],
