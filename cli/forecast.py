@@ -23,6 +23,9 @@ _WORDS = {0: "today", 1: "tomorrow"}
 _FIGURES = ("q05", "q25", "median", "q75", "q95", "mean")
 _USUAL_DELAY_DAYS = 2
 """A price up to this much later than its publication lag is nothing unusual."""
+_MONTHS_LAST_DAYS = 7
+"""A forecast of months moves slowly, so it is stale only once its prices are a week old."""
+_OLD_PRICE = "This forecast is stale: its newest price is {} days old."
 
 
 def forecast(
@@ -80,11 +83,20 @@ def print_forecast(
 
 def _print_months(connection: "DuckDBPyConnection", market: "Market", output: str) -> None:
     from warehouse.months import month_table
+    from warehouse.reading import require_series
 
     columns, rows = month_table(connection, market)
     if not rows:
         raise CaudalError(f"There is no forecast of {market.price} by month yet. Run `caudal run`")
-    print_rows(columns, rows, output)
+    origin = rows[0][columns.index("origin")]
+    if output == "table":
+        spec = require_series(connection, market.price)
+        say(f"Mean of {market.price} by month, in {spec.unit}, from data up to {origin}.")
+        print_table(columns, [[_cents(x) if isinstance(x, float) else x for x in r] for r in rows])
+    else:
+        print_rows(columns, rows, output)
+    if (age := (_today(market.timezone) - origin).days) > _MONTHS_LAST_DAYS:
+        (say if output == "table" else warn)(_OLD_PRICE.format(age))
 
 
 def _newest_issue(connection: "DuckDBPyConnection", home: Home, code: str) -> "Issue":
@@ -129,7 +141,7 @@ def _notices(issue: "Issue", today: date, *, newer_prices: bool) -> list[str]:
     elif newer_prices:
         notices.append("This forecast is stale: newer prices are stored. Run `caudal run`.")
     elif delay > max(issue.publication_lag_days, 0) + _USUAL_DELAY_DAYS:
-        notices.append(f"This forecast is stale: its newest price is {delay} days old.")
+        notices.append(_OLD_PRICE.format(delay))
     if issue.lacks_predispatch:
         which = " for tomorrow" if issue.predispatch_through else ""
         notices.append(f"There was no pre-dispatch{which}, so this forecast is less precise.")

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from caudal.models.registry import HEADLINE
+from caudal.models.targets import HOURLY_DAYS
 from report.blocks import Answer, Chart, Notice, Section, Table
 from report.charts import INK, RED, Trace, chart, fan, line, model_colour
 from report.language import BLANK, Language
@@ -29,27 +30,59 @@ def scarcity_name(series_id: str, tables: Tables, t: Language) -> str:
     return t.name(tables.series["description"].get(series_id, series_id))
 
 
+def _issue(tables: Tables) -> pd.Series:
+    """The row of `forecast_issues` for the forecast shown."""
+    fit_id = int(tables.forecast["fit_id"].iloc[0])
+    return tables.frame("FROM forecast_issues WHERE fit_id = ?", fit_id).iloc[0]
+
+
+def _today(tables: Tables) -> pd.Timestamp:
+    """The reader's day. For a run with --as-of, that is the forecast's issue day."""
+    return tables.today if tables.as_of is None else _issue(tables)["issue_day"]
+
+
+def _coming(tables: Tables) -> pd.DataFrame:
+    """The forecast from today on, or all of it if its days have passed."""
+    rows = tables.forecast.loc[_today(tables) :]
+    return rows if len(rows) else tables.forecast
+
+
+def _day_names(tables: Tables, t: Language) -> dict[pd.Timestamp, str]:
+    today = _today(tables)
+    return {today: t("Today"), today + pd.Timedelta(days=1): t("Tomorrow")}
+
+
 def _answer(tables: Tables, t: Language) -> Answer:
-    week, first = tables.forecast.head(7), tables.forecast.iloc[0]
-    past = tables.daily("price").loc[: first["origin"]].tail(7)
+    rows, names, issue = _coming(tables), _day_names(tables, t), _issue(tables)
+    named = rows[rows.index.isin(names)]
+    shown = named if len(named) else rows.head(1)
     lines = [
         t(
-            "Expected mean, {first} to {last}. The week before averaged {past}.",
+            "{name}, {day}: median {median}, 90% interval {span}.",
+            name=names.get(day, t("First day")),
+            day=t.weekday(day),
+            median=t.number(row["median"]),
+            span=t.span(row["q05"], row["q95"]),
+        )
+        for day, row in shown.iterrows()
+    ]
+    week = rows.loc[shown.index[-1] :].head(7)
+    lines += [
+        t(
+            "Expected mean, {first} to {last}: {mean}. The last published week averaged {past}.",
             first=t.day(week.index[0]),
             last=t.day(week.index[-1]),
-            past=t.number(past.mean()),
+            mean=t.number(week["mean"].mean()),
+            past=t.number(tables.daily("price").loc[: issue["origin"]].tail(7).mean()),
         ),
-        t(
-            "First day: median {median}, 90% interval {span}.",
-            median=t.number(first["median"]),
-            span=t.span(first["q05"], first["q95"]),
-        ),
+        t("Issue {number} of {day}.", number=issue["issue"], day=t.day(issue["issue_day"])),
     ]
-    return Answer(t("The coming week"), t.number(week["mean"].mean()), tables.unit(), lines)
+    title = names.get(shown.index[-1], t("First day"))
+    return Answer(title, t.number(shown["median"].iloc[-1]), tables.unit(), lines)
 
 
 def caveats(tables: Tables, t: Language) -> list[Notice]:
-    """Warnings that the forecast shown is not the headline model's, or not from the newest day."""
+    """Warnings that the forecast shown is another model's, is old, or lacks the pre-dispatch."""
     if tables.forecast.empty:
         return []
     model, origin = tables.forecast.iloc[0][["model", "origin"]]
@@ -64,12 +97,19 @@ def caveats(tables: Tables, t: Language) -> list[Notice]:
     if origin < tables.daily("price").index.max():
         text = t("This forecast is from {day}, and newer prices are stored.", day=t.day(origin))
         notices.append(Notice("warning", text))
+    if _issue(tables)["lacks_predispatch"]:
+        text = t("There was no pre-dispatch for tomorrow, so this forecast is less precise.")
+        notices.append(Notice("warning", text))
     return notices
 
 
-def _source(rows: pd.DataFrame, t: Language) -> str:
-    first = rows.iloc[0]
-    return t("{model}, from data up to {day}.", model=first["model"], day=t.day(first["origin"]))
+def _source(rows: pd.DataFrame, tables: Tables, t: Language) -> str:
+    first, issue = rows.iloc[0], _issue(tables)
+    text = t("{model}, from data up to {day}.", model=first["model"], day=t.day(first["origin"]))
+    if first["fit_id"] != issue["fit_id"] or pd.isna(issue["predispatch_through"]):
+        return text
+    last_day = t.day(issue["predispatch_through"])
+    return f"{text} {t('It uses the pre-dispatch up to {day}.', day=last_day)}"
 
 
 def fan_chart(tables: Tables, t: Language) -> Chart | None:
@@ -77,7 +117,7 @@ def fan_chart(tables: Tables, t: Language) -> Chart | None:
     prices, rows = tables.daily("price", _DAYS_SHOWN), tables.forecast
     traces = [line(prices, t("Price"), INK), *fan(rows, t)]
     scarcity = _scarcity(tables, t, prices.index.union(rows.index)) if len(prices) else []
-    notes = [_source(rows, t)] if len(rows) else []
+    notes = [_source(rows, tables, t)] if len(rows) else []
     notes += [t("The scarcity price is carried on at its last known value.")] if scarcity else []
     return chart(
         t("Daily price and forecast"),
@@ -100,7 +140,9 @@ def _scarcity(tables: Tables, t: Language, days: pd.DatetimeIndex) -> list[Trace
 
 
 def _hours(tables: Tables, t: Language) -> Chart | None:
-    rows = tables.newest_forecast("hour IS NOT NULL AND horizon <= 4")
+    rows = tables.newest_forecast(
+        f"hour IS NOT NULL AND (horizon <= {HOURLY_DAYS} OR (lead <= 1 AND model = '{HEADLINE}'))"
+    )
     if rows.empty:
         return None
     known = tables.frame(
@@ -112,7 +154,7 @@ def _hours(tables: Tables, t: Language) -> Chart | None:
         line(known["value"].set_axis(tables.local(known["start_utc"])), t("Price"), INK),
         *fan(rows.set_axis(tables.local(rows["start_utc"])), t),
     ]
-    note = f"{_source(rows, t)} {t('Local time.')}"
+    note = f"{_source(rows, tables, t)} {t('Local time.')}"
     return chart(t("Hour by hour"), traces, tables.unit(), note=note)
 
 
@@ -140,9 +182,14 @@ def model_lines(columns: pd.DataFrame) -> list[Trace]:
 def _by_day(tables: Tables, t: Language) -> Table:
     columns = ["mean", "q05", "q25", "median", "q75", "q95"]
     low, lower, upper, high = map(t.percent, (0.05, 0.25, 0.75, 0.95))
+    names = _day_names(tables, t)
+    rows = [
+        [", ".join(filter(None, [names.get(day), t.weekday(day)])), *map(t.number, row)]
+        for day, row in _coming(tables)[columns].iterrows()
+    ]
     return Table(
         t("The forecast day by day, in {unit}", unit=tables.unit()),
         [t("Day"), t("Mean"), low, lower, t("Median"), upper, high],
-        [[t.weekday(day), *map(t.number, row)] for day, row in tables.forecast[columns].iterrows()],
+        rows,
         folded=True,
     )

@@ -13,6 +13,7 @@ from caudal.dataset import Dataset, SeriesData, as_issued
 from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.results import Outcome
+from caudal.valuation.quotes import Quotes
 
 
 class Job(NamedTuple):
@@ -33,7 +34,7 @@ class Context:
     memory        `Estimate.memory` of this job's newest fit at an earlier origin
     track_record  by model, its `Forecast.levels` for this series from earlier origins, sorted by an
                   added `origin` column. It reaches back `Model.record_days`
-    quotes        for a model of months, the newest close of each future, as `read_quotes` gives it
+    quotes        for a model of months, the newest close of each future up to the origin
     issued_on     the run's issue day, if it is not the series' usual one: see `issue_day`
     """
 
@@ -47,7 +48,7 @@ class Context:
     upstream: Mapping[Job, Outcome] = field(default_factory=dict)
     memory: Mapping[str, Any] = field(default_factory=dict)
     track_record: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    quotes: pd.DataFrame | None = None
+    quotes: Quotes | None = None
     issued_on: date | None = None
     _known: Dataset = field(default_factory=dict, init=False, repr=False, compare=False)
 
