@@ -21,6 +21,7 @@ app = typer.Typer(
 COMMANDS = {
     "demo": "cli.demo:demo",
     "run": "cli.run:run",
+    "forecast": "cli.forecast:forecast",
     "backfill": "cli.run:backfill",
     "import": "cli.imports:import_files",
     "loads": "cli.loads:loads",

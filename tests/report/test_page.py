@@ -22,7 +22,8 @@ def assert_reads_well(markup):
 
 def test_the_answers_are_the_warehouses_figures(warehouse):
     page = body(warehouse)
-    week = one(warehouse, f"SELECT avg(mean) {ENSEMBLE} AND horizon <= 7")
+    week = one(warehouse, f"SELECT avg(mean) {ENSEMBLE} AND lead BETWEEN 1 AND 7")
+    today, tomorrow = (one(warehouse, f"SELECT median {ENSEMBLE} AND lead = {n}") for n in (0, 1))
     january = one(
         warehouse,
         "SELECT value FROM latest_valuations "
@@ -34,7 +35,10 @@ def test_the_answers_are_the_warehouses_figures(warehouse):
         "FROM daily WHERE series_id = 'co.inflow' AND day >= '2011-01-01' "
         "AND month(day) = 12 AND day(day) > 1",
     )
-    assert f"The coming week {week:,.1f} COP/kWh" in words(page)
+    assert f"Tomorrow {tomorrow:,.1f} COP/kWh" in words(page)
+    assert f"Today, Mon 3 Jan 2022: median {today:,.1f}" in words(page)
+    assert f"4 Jan 2022 to 10 Jan 2022: {week:,.1f}" in words(page)
+    assert "Issue 1 of 3 Jan 2022" in words(page)
     assert f"Jan 2022 {january:,.1f} COP/kWh" in words(page)
     assert f"Water {inflow:.0%} of normal inflows" in words(page)
     fan = traces(page, "Daily price and forecast")
@@ -134,9 +138,9 @@ def test_a_market_without_water_has_no_such_section(warehouse):
 
 
 def test_spanish_writes_its_own_numbers(warehouse):
-    week = one(warehouse, f"SELECT avg(mean) {ENSEMBLE} AND horizon <= 7")
+    tomorrow = one(warehouse, f"SELECT median {ENSEMBLE} AND lead = 1")
     shown = words(body(warehouse, "es"))
-    assert f"Próximos siete días {week:.1f} COP/kWh".replace(".", ",") in shown
+    assert f"Mañana {tomorrow:.1f} COP/kWh".replace(".", ",") in shown
     assert "Datos simulados." in shown
 
 
