@@ -24,7 +24,7 @@ def serve(listener: socket.socket) -> None:
         if server and server.started:
             server.should_exit = True
             return
-        # Prefect cannot finish a database whose making was cut short.
+        # A database whose first migrations were cut short holds nothing, and may not open again.
         for path in folder.glob("prefect.db*") if first_start else ():
             path.unlink(missing_ok=True)
         os._exit(1)

@@ -11,6 +11,7 @@ from tests.stores import DAMAGES, accept, days, opened, random_walk
 from warehouse.backups import back_up, restore
 from warehouse.database import check_database
 from warehouse.lock import writer_lock
+from warehouse.queries import select
 from warehouse.schema import newest_format
 from warehouse.snapshot import open_snapshot
 
@@ -159,3 +160,10 @@ def test_readers_leave_an_old_warehouse_alone_and_a_writer_keeps_a_copy(
     (kept,) = home.backups.glob("format-6-*/caudal.duckdb")
     assert kept.read_bytes() == released_snapshot.read_bytes()
     assert check_database(home.snapshot).format == newest_format()
+
+
+def test_a_query_that_meets_a_bad_block_has_it_mended_and_asks_to_be_run_again(home):
+    DAMAGES[-1](home.snapshot)
+    with pytest.raises(CaudalError, match="Run the command again"), open_snapshot(home) as reading:
+        list(select(reading, "FROM observations")[1])
+    assert value(home.root, COUNT) == 100
