@@ -27,8 +27,8 @@ from caudal.valuation.settlement import Settlement
 _FEWEST_DAYS = 730
 # Below this, a far month's interval rests on one or two independent errors.
 _SHORT_DAYS = 4 * 365
-# Samples reach further back only as far as the reservoir is known: older ones did harm.
-_PRICE_ONLY = timedelta(days=3652)
+# Samples start with the reservoir's anomalies if that gives enough: the 1990s' prices did harm.
+_ENOUGH_WATER, _PRICE_ONLY = timedelta(days=1826), timedelta(days=3652)
 _HEADLINE_DAYS = 30
 _REPORTED_MONTHS = (1, 3, 6, 12)
 
@@ -121,8 +121,11 @@ class Outlook(MonthModel[OutlookOptions]):
 
 
 def _usual_start(context: Context) -> date:
-    start, reservoir = context.origin - _PRICE_ONLY, context.find("reservoir")
-    return min(start, reservoir.values.index[0].date()) if reservoir else start
+    if reservoir := context.find("reservoir"):
+        first_anomaly = reservoir.values.index[0].date() + timedelta(days=365)
+        if context.origin - first_anomaly >= _ENOUGH_WATER:
+            return first_anomaly
+    return context.origin - _PRICE_ONLY
 
 
 def _features(context: Context, start: date) -> Features:
