@@ -1,20 +1,21 @@
 """`caudal value`."""
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from caudal.errors import CaudalError
 from caudal.home import Home
 from cli.options import day_option
 from cli.output import SIMULATED, print_table, say, warn
 
 if TYPE_CHECKING:
     from caudal.valuation.position import Valuation
+    from caudal.valuation.quotes import Quote
 
 _CAVEAT = (
-    "These are expectations under the fitted model, not market quotes. "
-    "std_error is Monte Carlo error alone."
+    "The model's figures are expectations, not market quotes. std_error is Monte Carlo error alone."
 )
 
 
@@ -29,20 +30,24 @@ def value(
     month: Annotated[
         date | None,
         typer.Option(
-            parser=_parse_month, metavar="YYYY-MM", help="Default: the month after the origin's."
+            parser=_parse_month, metavar="YYYY-MM", help="Past or to come. Default: the next one."
         ),
     ] = None,
     strike: Annotated[
         float | None, typer.Option(help="Of the call and put. Default: the forward price.")
     ] = None,
     contract: Annotated[
-        str, typer.Option(help="base or evening, per unit of energy; or ELM, ELS or NTB.")
+        str,
+        typer.Option(
+            help="ELM, ELS, MTB, DTB or NTB; or per unit of energy: base, morning, "
+            "daytime or evening."
+        ),
     ] = "base",
     position: Annotated[
         float, typer.Option(help="Contracts held, or units of energy. Negative if sold.")
     ] = 1.0,
     entry_price: Annotated[
-        float | None, typer.Option(help="The position's price. Default: the forward price.")
+        float | None, typer.Option(help="The position's price. Default: the price of its mark.")
     ] = None,
     confidence: Annotated[
         float | None, typer.Option(help="Of value at risk and shortfall. Default: 0.95.")
@@ -55,69 +60,94 @@ def value(
     ] = None,
     series: Annotated[str, typer.Option(help="The price series.")] = "co.price",
     as_of: Annotated[date | None, day_option("Hide later data.")] = None,
-    paths: Annotated[int | None, typer.Option(help="Simulated paths. Default: 10000.")] = None,
+    paths: Annotated[int | None, typer.Option(help="Simulated paths. Default: 4000.")] = None,
     seed: Annotated[int | None, typer.Option(help="Of the simulation. Default: 0.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help="outlook or jump-diffusion. Default: outlook if it applies.")
+    ] = None,
+    mark: Annotated[
+        Literal["model", "market"], typer.Option(help="Mark to the forward, or the newest close.")
+    ] = "model",
 ) -> None:
     """Value a month's future, its options and a position in it. Stores nothing."""
-    from dataclasses import replace
-
     import pandas as pd
-    from threadpoolctl import threadpool_limits
 
-    from caudal.errors import UsageError
-    from caudal.forecasting.runner import context_for, plan
-    from caudal.markets import market_of
-    from caudal.models.context import Job
-    from caudal.models.jump_diffusion import MODEL
-    from caudal.models.jump_diffusion.options import JumpOptions
     from caudal.settings import load_settings
     from caudal.valuation.months import summarise_months
     from caudal.valuation.position import Position, value_position
-    from tasks.fitting import dataset_for
+    from caudal.valuation.quotes import quote_day
+    from tasks.scenarios import finished_month, scenarios_for
+    from warehouse.months import read_newest_quotes
     from warehouse.reading import require_series
+    from warehouse.scenarios import last_complete_day
     from warehouse.snapshot import is_simulated, open_snapshot
 
     held = Position(month, contract, strike, position, entry_price)
     given = {"confidence": confidence, "risk_premium": risk_premium}
     given |= {"discount_rate": discount_rate, "paths": paths, "seed": seed}
+    options = {name: setting for name, setting in given.items() if setting is not None}
     home = Home.current()
     settings = load_settings(home)
-    options = settings.models.get(MODEL.name, {}) | {
-        name: setting for name, setting in given.items() if setting is not None
-    }
     with open_snapshot(home) as connection:
-        market = market_of(require_series(connection, series), settings)
-        (step,) = plan([Job(MODEL.name, series)], market, {MODEL.name: options})
-        dataset = dataset_for(connection, [step], market)
+        require_series(connection, series)
+        origin = last_complete_day(connection, series, as_of)
+        delivery = held.delivery(origin)
+        day = quote_day(origin, as_of)
+        quotes = read_newest_quotes(connection, series, day, delivery.date(), delivery.date())
+        quote = quotes.find(contract, delivery)
+        if mark == "market" and quote is None:
+            raise CaudalError(
+                f"No close of {contract} for {delivery:%Y-%m} is stored by then. "
+                "Import Derivex's workbook of closes, or mark to the model"
+            )
+        if (delivery + pd.offsets.MonthEnd()).date() <= origin:
+            basis = finished_month(connection, settings, series, delivery, options)
+        else:
+            basis = scenarios_for(
+                connection,
+                settings,
+                series,
+                origin,
+                last_month=delivery,
+                model=model,
+                options=options,
+            )
         if is_simulated(connection):
             warn(SIMULATED)
-    assert isinstance(step.options, JumpOptions)
-    if step.options.method == "paper":
-        raise UsageError("The paper's equations cannot be run forward; use the method `forward`")
-    context = replace(context_for(step, market, dataset, {}, origin=as_of), detail=False)
-    with threadpool_limits(1):
-        estimate = MODEL.fit(context, step.options)
-        months = pd.DatetimeIndex([held.delivery(context.origin)])
-        scenarios = MODEL.scenarios(estimate.state, context, step.options, months[0])
-    outcomes = summarise_months(scenarios, months)
-    valuation = value_position(held, outcomes, step.options)
+    scenarios, terms = basis.scenarios, basis.terms
+    outcomes = summarise_months(scenarios, pd.DatetimeIndex([delivery]))
+    close = quote.close if quote and mark == "market" else None
+    valuation = value_position(held, outcomes, terms, close)
 
-    say(f"{series}, {months[0]:%Y-%m}, from prices to {context.origin}")
-    say(estimate.selected.message)
-    say(
-        f"{step.options.paths} paths; risk premium {100 * step.options.risk_premium:g}% and "
-        f"discount rate {100 * step.options.discount_rate:g}% a year"
+    say(f"{series}, {delivery:%Y-%m}, from prices to {origin}")
+    if basis.model:
+        say(f"{basis.model}: {basis.message}")
+        say(
+            f"{scenarios.paths} paths; risk premium {100 * terms.risk_premium:g}% and "
+            f"discount rate {100 * terms.discount_rate:g}% a year"
+        )
+    for note in scenarios.notes(delivery):
+        say(note)
+    _print_figures(valuation, contract, position, terms.confidence)
+    if quote:
+        _print_quote(quote, valuation)
+    if basis.model:
+        say(f"\n{_CAVEAT}")
+
+
+def _print_quote(quote: "Quote", valuation: "Valuation") -> None:
+    forward = valuation.prices.set_index("measure").loc["forward", "value"]
+    say("\nThe market beside the model. A close's age counts from the day on which it last moved")
+    print_table(
+        ["contract", "day", "close", "age_days", "model_forward"],
+        [(quote.contract, quote.day, quote.close, quote.age_days, forward)],
+        digits=6,
     )
-    _print_figures(valuation, contract, position, step.options.confidence)
-    say(f"\n{_CAVEAT}")
 
 
 def _print_figures(
     valuation: "Valuation", contract: str, position: float, confidence: float
 ) -> None:
-    known, first = valuation.prices[["known_days", "first_version_days"]].iloc[0]
-    if known:
-        say(f"{known} days are known, {first} of them from the first settlement version")
     side = "Long" if position > 0 else "Short"
     held = f"{side} {abs(position):g} {contract}, with risk at {100 * confidence:g}% confidence"
     for title, rows, extra in (

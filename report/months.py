@@ -2,14 +2,20 @@
 
 import pandas as pd
 
+from caudal.valuation.contracts import DERIVEX_SERIES
+from caudal.valuation.quotes import quote_day
 from report.blocks import Answer, Chart, Section, Table, Tone
-from report.charts import INK, ORANGE, chart, fan, line
+from report.charts import INK, ORANGE, RED, chart, dots, fan, line
 from report.forecast import scarcity_name
 from report.language import BLANK, Language
 from report.queries import Tables
 
 _MONTHS_LISTED = 7
 _MONTHS_BEHIND = 24
+_CLOSES = """
+SELECT month, arg_max(close, day) AS close, $1 - max(changed_on) AS age
+FROM quote_ages WHERE $2 AND contract = 'ELM' AND day <= $1 GROUP BY month
+"""
 
 
 def section(tables: Tables, t: Language) -> Section:
@@ -18,24 +24,33 @@ def section(tables: Tables, t: Language) -> Section:
     rows = tables.frame("FROM latest_valuations WHERE series_id = ?", tables.market.price)
     base = rows[(rows["contract"] == "base") & rows["scarcity_id"].isna()]
     if base.empty:
-        lead = [t("There are no monthly figures. They come from the jump-diffusion model.")]
+        lead = [t("There are no monthly figures. They come from the daily run.")]
         return Section("months", title, lead, answer=Answer(title, BLANK, lines=lead))
     months = base.pivot(index="month", columns="measure", values="value")
     months["known"] = base.groupby("month")["known_days"].max()
     evening = rows[(rows["contract"] == "evening") & (rows["measure"] == "mean")]
     months["evening"] = evening.set_index("month")["value"]
+    months = months.join(_closes(rows["origin"].iloc[0], tables))
+    strikes = rows.groupby("scarcity_id")["strike"].first()
     chances = rows[rows["measure"] == "scarcity_probability"].pivot(
         index="month", columns="scarcity_id", values="value"
     )
     lead = [
         t(
-            "Expectations under the jump-diffusion model, from data up to {day}. They are nominal, "
-            "count the days already known, and are not market quotes.",
+            "Expectations under the {model} model, from data up to {day}. They are of the price as "
+            "it settles, in nominal money, and count the days already known.",
+            model=rows["model"].iloc[0],
             day=t.day(rows["origin"].iloc[0]),
         )
     ]
-    blocks = [_chart(months, tables, t), _table(months, chances, tables, t)]
+    blocks = [_chart(months, strikes, tables, t), _table(months, chances, tables, t)]
     return Section("months", title, lead, blocks, answer=_answer(months, chances, tables, t))
+
+
+def _closes(origin: pd.Timestamp, tables: Tables) -> pd.DataFrame:
+    """By month, the newest close of the future on all hours, and the days since it last moved."""
+    day = quote_day(origin.date(), tables.as_of and tables.as_of.date())
+    return tables.frame(_CLOSES, day, tables.market.price in DERIVEX_SERIES).set_index("month")
 
 
 def _answer(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Language) -> Answer:
@@ -48,14 +63,16 @@ def _answer(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Lang
         t("Expected mean. 90% interval {span}.", span=t.span(first["q05"], first["q95"])),
         " · ".join(f"{t.month(day)}: {t.number(mean, 0)}" for day, mean in others.items()),
     ]
-    chance = chances.loc[month].max() if month in chances.index else 0
-    if len(chances):
+    # Real hours pass the lower scarcity price every month, so that is no news.
+    chances = chances.drop(columns=tables.market.roles.get("scarcity_lower", ""), errors="ignore")
+    chance = chances.loc[month].max() if chances.size else 0
+    if chances.size:
         lines.append(t("Chance of an hour in scarcity: {chance}.", chance=t.percent(chance)))
     tone: Tone = "warning" if chance >= 0.5 else "plain"
     return Answer(t.month(month), t.number(first["mean"]), tables.unit(), lines, tone)
 
 
-def _chart(months: pd.DataFrame, tables: Tables, t: Language) -> Chart | None:
+def _chart(months: pd.DataFrame, strikes: pd.Series, tables: Tables, t: Language) -> Chart | None:
     by_month = tables.daily("price").resample("MS")
     means, days = by_month.mean(), by_month.count()
     past = means.where(days == days.index.days_in_month).loc[: months.index[0]].tail(_MONTHS_BEHIND)
@@ -63,6 +80,11 @@ def _chart(months: pd.DataFrame, tables: Tables, t: Language) -> Chart | None:
         line(past, t("Price"), INK),
         *fan(months, t),
         line(months["mean"], t("Mean"), ORANGE, dash="dot"),
+        dots(months["close"], t("Derivex's close"), INK, size=7),
+        *(
+            line(pd.Series(strike, months.index), scarcity_name(name, tables, t), RED, dash="dash")
+            for name, strike in strikes.items()
+        ),
     ]
     return chart(t("Monthly mean price"), traces, tables.unit(), xaxis={"hoverformat": "%b %Y"})
 
@@ -71,6 +93,8 @@ def _table(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Langu
     header = [t("Month"), t("Days known"), t("Mean"), t("90% interval")]
     evening = ["evening"] if months["evening"].count() else []
     header += [t("Evening")] if evening else []
+    quoted = bool(months["close"].count())
+    header += [t("Derivex's close"), t("Days unchanged")] if quoted else []
     header += [f"P(> {scarcity_name(series_id, tables, t).lower()})" for series_id in chances]
     rows = [
         [
@@ -79,6 +103,7 @@ def _table(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Langu
             t.number(row["mean"]),
             t.span(row["q05"], row["q95"]) if row["known"] < month.days_in_month else BLANK,
             *map(t.number, row[evening]),
+            *([t.number(row["close"]), t.number(row["age"], 0)] if quoted else []),
             *(t.percent(column.get(month)) for _, column in chances.items()),
         ]
         for month, row in months.head(_MONTHS_LISTED).iterrows()

@@ -1,29 +1,22 @@
 """The coming months as people read them: the headline forecast beside the market's closes."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from caudal.markets import Market
 from caudal.valuation.contracts import DERIVEX_SERIES
-from caudal.valuation.quotes import Quote, Quotes
+from caudal.valuation.quotes import Quote, Quotes, quote_day
 
-# Prices older than this are no longer today's, and closes are then held back with them.
-_CURRENT = timedelta(days=7)
-
+MONTH_SCORES = """
+SELECT months_ahead, model, mae, relative_mae, coverage_90, mean_ratio, n_forecasts
+FROM month_scores WHERE series_id = ? AND months_ahead IN (1, 3, 6, 12)
+ORDER BY months_ahead, relative_mae, model
+"""
 _NEWEST_CLOSES = """
-WITH known AS NOT MATERIALIZED (FROM futures_quotes WHERE day <= $1 AND month >= $2),
-newest AS (
-    SELECT contract, month, max(day) AS last_day, arg_max(close, day) AS last_close
-    FROM known GROUP BY ALL
-),
-moved AS (
-    SELECT contract, month, last_day, last_close, max(day) FILTER (close <> last_close) AS before
-    FROM known JOIN newest USING (contract, month) GROUP BY ALL
-)
-SELECT contract, month, last_close, last_day, min(day)
-FROM known JOIN moved USING (contract, month) WHERE before IS NULL OR day > before GROUP BY ALL
+SELECT contract, month, arg_max(close, day), max(day), max(changed_on)
+FROM quote_ages WHERE day <= ? AND month BETWEEN ? AND ? GROUP BY ALL
 """
 _HEADLINE = """
 SELECT month, months_ahead, mean, median, q05, q25, q75, q95, model, origin
@@ -34,23 +27,22 @@ ORDER BY month
 
 
 def read_newest_quotes(
-    connection: DuckDBPyConnection, series_id: str, day: date, first_month: date = date.min
+    connection: DuckDBPyConnection,
+    series_id: str,
+    day: date,
+    first_month: date = date.min,
+    last_month: date = date.max,
 ) -> Quotes:
-    """The newest close, up to a trading day, of each future on a series."""
+    """The newest close, up to a trading day, of each future on a series for these months."""
     if series_id not in DERIVEX_SERIES:
         return Quotes({})
-    rows = connection.execute(_NEWEST_CLOSES, [day, first_month]).fetchall()
+    rows = connection.execute(_NEWEST_CLOSES, [day, first_month, last_month]).fetchall()
     return Quotes(
         {
             (contract, month): Quote(contract, close, last_day, (day - moved_on).days)
             for contract, month, close, last_day, moved_on in rows
         }
     )
-
-
-def quote_day(origin: date, as_of: date | None = None) -> date:
-    """The last trading day whose closes stand beside a forecast: `as_of`, or else today."""
-    return as_of or max(origin, min(date.today(), origin + _CURRENT))
 
 
 def month_table(
@@ -66,7 +58,9 @@ def month_table(
     if not rows:
         return columns, []
     first_month, *_, origin = rows[0]
-    quotes = read_newest_quotes(connection, market.price, quote_day(origin), first_month)
+    quotes = read_newest_quotes(
+        connection, market.price, quote_day(origin), first_month, rows[-1][0]
+    )
     found = (quotes.find("base", row[0]) for row in rows)
     return columns, [
         (*row, *((quote.close, quote.age_days) if quote else (None, None)))

@@ -9,6 +9,14 @@ from caudal.valuation.contracts import CONTRACTS
 _LONGEST_CLOSURE = timedelta(days=7)
 
 
+def quote_day(origin: date, as_of: date | None = None) -> date:
+    """The last trading day whose closes stand beside a forecast: `as_of`, or else today.
+
+    If the prices are over a week old, the closes are held back with them.
+    """
+    return as_of or max(origin, min(date.today(), origin + timedelta(days=7)))
+
+
 @dataclass(frozen=True)
 class Quote:
     """A contract's close on `day`, its newest trading day.

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from caudal.alerts import ALERT_COLUMNS, alert_row
 from caudal.arrays import Floats
 from caudal.valuation.history import MarketData
 from caudal.valuation.months import DeliveryMonths
@@ -40,20 +41,25 @@ def scarcity_alerts(months: DeliveryMonths, data: MarketData, model: str) -> pd.
     rows = []
     for scarcity in months.scarcity:
         chances = (scarcity.hours[:_MONTHS_WATCHED] > 0).mean(axis=1)
-        if chances.max() < _LIKELY:
+        # Real hours pass the lower scarcity price every month, so that is no news.
+        if chances.max() < _LIKELY or scarcity.series_id == data.market.roles.get("scarcity_lower"):
             continue
         first = int(np.argmax(chances >= _LIKELY))
         month, began = months.months[first], _episode_start(scarcity.series_id, data)
-        message = (
-            f"The chance that {months.series_id} exceeds {scarcity.series_id} "
-            f"({scarcity.strike:,.2f} {months.unit}) in some hour of {month:%Y-%m} "
-            f"is {chances[first]:.0%} under the {model} model."
-        )
+        values = {
+            "series_id": months.series_id,
+            "scarcity_id": scarcity.series_id,
+            "strike": scarcity.strike,
+            "unit": months.unit,
+            "month": f"{month:%Y-%m}",
+            "chance": chances[first],
+            "model": model,
+        }
         if began is not None:
-            message += f" It first did so on {began:%Y-%m-%d} in this episode."
+            values |= {"variant": "begun", "began": began}
         key = f"{scarcity.series_id} {began or month:%Y-%m}"
-        rows.append(("scarcity_likely", key, "warning", message))
-    return pd.DataFrame(rows, columns=["kind", "key", "severity", "message"])
+        rows.append(alert_row("scarcity_likely", key, "warning", **values))
+    return pd.DataFrame(rows, columns=ALERT_COLUMNS)
 
 
 def _episode_start(series_id: str, data: MarketData) -> pd.Timestamp | None:

@@ -13,8 +13,8 @@ from caudal.markets import market_of
 from caudal.models.context import Context
 from caudal.models.jump_diffusion import MODEL
 from caudal.models.jump_diffusion.options import JumpOptions
-from caudal.models.jump_diffusion.paths import Simulator
 from caudal.settings import Settings
+from caudal.valuation.months import summarise_months
 from caudal.valuation.position import Position, value_position
 from caudal.valuation.shapes import HourlyShapes
 from cli.value import value
@@ -31,8 +31,8 @@ def context_of(dataset, series_id, origin):
 
 def valued(position, context, options):
     months = pd.DatetimeIndex([position.delivery(context.origin)])
-    simulator = Simulator.at(MODEL.fit(context, options).state, context, options)
-    return value_position(position, simulator.months(months, context, options), options)
+    scenarios = MODEL.scenarios(MODEL.fit(context, options).state, context, options, months[0])
+    return value_position(position, summarise_months(scenarios, months), options)
 
 
 def figures(rows):
@@ -159,7 +159,7 @@ def test_a_finished_month_settles_on_the_first_version(colombia):
 def test_simulated_hours_take_the_shape_of_real_days(colombia):
     shapes = HourlyShapes.learn(colombia["co.price"], relative=True)
     prices = np.random.default_rng(0).uniform(100, 200, (50, 30))
-    hours = shapes.spread(prices, shapes.starts(np.random.default_rng(0), 1, 50) + np.arange(30))
+    hours = shapes.spread(prices, np.arange(50)[:, None] + np.arange(30))
     shape = np.where(np.arange(24) >= 17, 1.3, 1)
     np.testing.assert_allclose(hours, prices[..., None] * shape / shape.mean())
 
@@ -185,14 +185,18 @@ def test_scarcity_raises_one_alert_for_an_episode_and_none_when_remote(colombia)
     assert [list(rows["key"]) for rows in days] == [["co.scarcity 2016-12"]] * 2
     assert days[0]["kind"].item() == "scarcity_likely"
     assert alerts(5000.0, ORIGIN).empty
+    lower = colombia | {"co.scarcity_lower": daily_data(np.full(731, 20.0), "co.scarcity_lower")}
+    del lower["co.scarcity"]
+    tables = run("jump-diffusion", lower, "co.price", origin=ORIGIN, months=1).forecast.tables
+    assert set(tables["valuations"].query("measure == 'scarcity_probability'")["value"]) == {1}
+    assert tables["alerts"].empty
 
 
 @pytest.mark.parametrize(
     ("terms", "said"),
     [
-        ({"month": date(2016, 11, 1)}, "from 2016-12 to 2018-12"),
-        ({"month": date(2019, 1, 1)}, "from 2016-12 to 2018-12"),
-        ({"contract": "XYZ"}, "Choose from: base, evening, ELM"),
+        ({"month": date(2019, 1, 1)}, "no later than 2018-12"),
+        ({"contract": "XYZ"}, "Choose from: base, morning, daytime, evening, ELM"),
         ({"strike": float("nan")}, "The strike must be a number"),
         ({"quantity": 0}, "cannot be 0"),
     ],
@@ -224,7 +228,7 @@ def test_the_command_prints_a_settled_month(tmp_path, monkeypatch, plain):
     printed = CliRunner().invoke(app, ["value", *series, *terms], catch_exceptions=False).stdout
     call = next(line.split() for line in printed.splitlines() if line.startswith("call "))
     assert float(call[2]) == pytest.approx(prices["2016-11"].mean() - 50, abs=0.001)
-    assert "not market quotes" in printed
+    assert "not market quotes" in CliRunner().invoke(app, ["value", *series]).stdout
     assert CliRunner().invoke(app, ["value", *series, "--month", "March"]).exit_code == 2
     (tmp_path / "home" / "caudal.toml").write_text('[models.jump-diffusion]\nmethod = "paper"')
     assert "cannot be run forward" in str(CliRunner().invoke(app, ["value", *series]).exception)
