@@ -20,13 +20,12 @@ def run(
     offline: Annotated[bool, typer.Option("--offline", help="Skip the downloads.")] = False,
 ) -> None:
     """Download, validate, refit every model, forecast, and write the report."""
-    from cli.briefing import print_briefing, print_report_path
+    from cli.briefing import print_briefing
 
     home = Home.current()
     chosen = _market(home, market)
     problems = run_flow(home, "daily", market=market, as_of=as_of, offline=offline)
     print_briefing(home, chosen, as_of)
-    print_report_path(home, chosen)
     fail_if_any(problems)
 
 

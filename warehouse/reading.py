@@ -45,22 +45,28 @@ def require_series(connection: DuckDBPyConnection, series_id: str) -> SeriesSpec
     return specs[series_id]
 
 
-def read_dataset(connection: DuckDBPyConnection, series_ids: Iterable[str]) -> Dataset:
-    """The values of these series. One that is not stored is left out."""
+def read_dataset(
+    connection: DuckDBPyConnection, series_ids: Iterable[str], since: date = date.min
+) -> Dataset:
+    """The values of these series from a day on. One that is not stored is left out."""
     specs = read_specs(connection)
     return {
         name: SeriesData(
-            specs[name], read_values(connection, specs[name]), _hours(connection, specs[name])
+            specs[name],
+            read_values(connection, specs[name], since),
+            _hours(connection, specs[name], since),
         )
         for name in sorted(specs.keys() & series_ids)
     }
 
 
-def read_values(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.Series:
+def read_values(
+    connection: DuckDBPyConnection, spec: SeriesSpec, since: date = date.min
+) -> pd.Series:
     """A series' values by complete local day, or by the first day of each week or month."""
     view, period = _VIEWS.get(spec.step, ("daily", "day"))
-    query = f"SELECT {period} AS day, value FROM {view} WHERE series_id = ? ORDER BY 1"
-    return connection.execute(query, [spec.series_id]).df().set_index("day")["value"]
+    query = f"SELECT {period} AS day, value FROM {view} WHERE series_id = ? AND day >= ? ORDER BY 1"
+    return connection.execute(query, [spec.series_id, since]).df().set_index("day")["value"]
 
 
 def read_memory(connection: DuckDBPyConnection, job: Job, origin: date) -> dict[str, Any]:
@@ -72,8 +78,10 @@ def read_memory(connection: DuckDBPyConnection, job: Job, origin: date) -> dict[
     return json.loads(row[0]) if row else {}
 
 
-def _hours(connection: DuckDBPyConnection, spec: SeriesSpec) -> pd.DataFrame | None:
+def _hours(connection: DuckDBPyConnection, spec: SeriesSpec, since: date) -> pd.DataFrame | None:
     if spec.step != "intraday":
         return None
-    query = "SELECT start_utc, day, hour, value FROM hourly WHERE series_id = ? ORDER BY start_utc"
-    return connection.execute(query, [spec.series_id]).df().set_index("start_utc")
+    query = """
+    SELECT start_utc, day, hour, value FROM hourly WHERE series_id = ? AND day >= ? ORDER BY 1
+    """
+    return connection.execute(query, [spec.series_id, since]).df().set_index("start_utc")
