@@ -25,7 +25,8 @@ logger = logging.getLogger(__name__)
 _PREFECT = (sys.executable, "-P", "-m", "prefect", "--no-prompt")
 _POOL = "caudal"
 _AUTHENTICATION = "PREFECT_SERVER_API_AUTH_STRING"
-_STOP_SECONDS = 20
+# Ctrl-C must end `caudal up` promptly, and the warehouse survives a run that is killed.
+_STOP_SECONDS = 4
 _LARGEST_LOG_BYTES = 20_000_000
 
 

@@ -132,9 +132,8 @@ class Ingestion(ExitStack):
             except SourceUnavailableError as error:
                 self.down.add(name)
                 failures.append(error)
-            finally:
-                if part.tried:
-                    load(self.writer, part, self.today)
+            if part.tried:
+                load(self.writer, part, self.today)
             failures += part.refused.values()
             for window in part.arrived.keys() - part.refused.keys():
                 for day in window.days():
