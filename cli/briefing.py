@@ -16,6 +16,10 @@ from warehouse.headline import read_issues
 from warehouse.snapshot import is_simulated, open_snapshot
 
 _ALERTS = "SELECT severity, message FROM alerts WHERE run_id = ? ORDER BY alert_id"
+# A run that finds nothing changed keeps the fits of the run before.
+_LAST_FITTED = """
+SELECT max(run_id) FROM fits JOIN runs USING (run_id) WHERE purpose = 'daily' AND market = ?
+"""
 
 
 def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
@@ -30,7 +34,8 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
         print_query(connection, "Fits", fits, run_id)
         print_query(connection, "New alerts", _ALERTS, run_id)
         print_report_path(home, market)
-        made = (one for one in read_issues(connection) if one.run_id == run_id)
+        ((fitted_by,),) = connection.execute(_LAST_FITTED, [market.code]).fetchall()
+        made = (one for one in read_issues(connection) if one.run_id == fitted_by)
         if issue := next(made, None):
             say(f"\n{SIMULATED}" if is_simulated(connection) else "")
             print_forecast(connection, issue)
