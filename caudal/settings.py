@@ -24,6 +24,16 @@ class ServiceSettings(BaseModel):
     pause_seconds: float | None = Field(default=None, ge=0)
 
 
+class BookSettings(BaseModel):
+    """How the daily run values one book. `limits` are in pesos, on the whole book unhedged."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    hedge: tuple[str, ...] = ("ELM",)
+    limits: dict[Literal["expected_cost", "cost_q95", "expected_shortfall"], float] = {}
+    decimal: Literal[".", ","] | None = None
+
+
 class Settings(BaseModel):
     """Every setting of one home, with its default."""
 
@@ -44,6 +54,7 @@ class Settings(BaseModel):
     services: dict[str, ServiceSettings] = {}
     markets: dict[str, dict[str, Any]] = {}
     models: dict[str, dict[str, Any]] = {}
+    books: dict[str, BookSettings] = {}
 
     @field_validator("models")
     @classmethod

@@ -1,5 +1,7 @@
 """Register the commands, and turn errors into one message and an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 from pkgutil import resolve_name
@@ -9,6 +11,9 @@ import typer
 from caudal.errors import CaudalError, UsageError
 from cli.interruption import ending_on_ctrl_c
 from cli.output import warn
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Python's 700 has it search for garbage hundreds of times while the libraries are imported."""
 
 app = typer.Typer(
     help="Electricity price risk, Colombia first. State lives under CAUDAL_HOME.",
@@ -28,6 +33,7 @@ COMMANDS = {
     "undo": "cli.loads:undo",
     "fit": "cli.fit:fit",
     "value": "cli.value:value",
+    "risk": "cli.risk:risk",
     "backtest": "cli.backtest:backtest",
     "sql": "cli.sql:sql",
     "report": "cli.report:report",
@@ -46,6 +52,8 @@ for name, command in COMMANDS.items():
 
 def main() -> None:
     """The `caudal` command. Exits 0 when done, 1 on a failure and 2 on a wrong call."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Python would else spend a second collecting what is about to go.
     try:
         with ending_on_ctrl_c():
             app(prog_name="caudal")

@@ -14,6 +14,7 @@ from caudal.markets import Market, find_market
 from flows.history import extend_history
 from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_artifacts, publish_load_artifacts, publish_report
+from tasks.books import value_books
 from tasks.fitting import Fitter, dataset_for
 from tasks.ingest import Ingestion
 from tasks.models import fit, score_live
@@ -44,6 +45,7 @@ def daily(market: str = "co", as_of: date | None = None, offline: bool = False) 
                 for feed in chosen.feeds:
                     ingestion.update(feed, start)
         origin = _forecast(writer, chosen, steps, as_of)
+        value_books(writer, chosen, origin, as_of)
         alert(writer, chosen, origin, today)
         if block := writer.settings.notification_block:
             deliver(writer, block)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -70,6 +71,8 @@ def status_of(line, monkeypatch):
 
 @pages_with("sh")
 def test_commands_succeed(page, home, monkeypatch):
+    for name, text in re.findall(r"^```csv (\S+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        Path(name).write_text(text, "utf-8")
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         assert status_of(line, monkeypatch) == 0, line
 

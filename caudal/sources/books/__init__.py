@@ -1,0 +1,1 @@
+"""A book as a person types it, in English or Spanish. `reader.read_book` is the way in."""
