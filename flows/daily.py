@@ -17,7 +17,7 @@ from tasks.artifacts import publish_artifacts, publish_load_artifacts, publish_r
 from tasks.books import value_books
 from tasks.fitting import Fitter, dataset_for
 from tasks.ingest import Ingestion
-from tasks.models import fit, score_live
+from tasks.models import fit_unless_unchanged, score_live
 from tasks.notify import alert, deliver
 from warehouse.freshness import local_today
 from warehouse.runs import completed_since
@@ -68,8 +68,7 @@ def _forecast(writer: Writer, market: Market, steps: list[PlannedJob], as_of: da
     issue_day = price.issue_day(origin) if as_of else local_today(market)
     dataset = as_issued(dataset, market.price, origin, issue_day)
     fitter = Fitter(writer, market, dataset, "daily", origin=origin, issue_day=issue_day)
-    for step in steps:
-        fit(fitter, step, return_state=True)
+    fit_unless_unchanged(fitter, steps)
     for series_id in sorted({step.job.series_id for step in steps} & dataset.keys()):
         score_live(fitter, series_id, origin)
     return origin

@@ -2,21 +2,24 @@
 
 import logging
 from collections.abc import Iterable, Mapping
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from duckdb import DuckDBPyConnection
-from threadpoolctl import threadpool_limits
 
 from caudal.dataset import Dataset, as_issued
-from caudal.forecasting.runner import PlannedJob, context_for, plan, run_model
+from caudal.forecasting.one_thread import run_on_one_thread
+from caudal.forecasting.runner import PlannedJob, context_for, plan
 from caudal.home import Home
+from caudal.interruption import raise_if_interrupted
 from caudal.markets import Market, market_of
-from caudal.models.context import Job
+from caudal.models.context import Context, Job
 from caudal.models.registry import find_model
 from caudal.models.results import Outcome
 from caudal.settings import load_settings
+from tasks.month_models import with_month_inputs
 from warehouse.fits import Purpose, store_outcome
 from warehouse.forecasts import read_track_record
 from warehouse.reading import read_dataset, read_memory, require_series
@@ -56,11 +59,39 @@ class Fitter:
         self.issue_day = issue_day
         self.outcomes: dict[Job, Outcome] = {}
         self.fit_ids: dict[Job, int] = {}
+        self._started: dict[Job, Future[Outcome]] = {}
+
+    def start(self, step: PlannedJob, pool: Executor) -> None:
+        """Begin a job that needs no other in another process. `fit` then waits for it."""
+        self._started[step.job] = pool.submit(run_on_one_thread, step, self._context(step))
 
     def fit(self, step: PlannedJob) -> Outcome:
         """Fit one job, forecast from it, and store both in one transaction."""
-        connection, job = self.writer.connection, step.job
+        job = step.job
         logger.info("Fitting %s on %s", *job)
+        outcome = self._collect(job) or run_on_one_thread(step, self._context(step))
+        data = self.dataset.get(job.series_id)
+        timezone = data.spec.timezone if data else self.market.timezone
+        with self.writer.transaction():
+            self.fit_ids[job] = store_outcome(
+                self.writer, outcome, timezone, self.purpose, self.preset
+            )
+        self.outcomes[job] = outcome
+        if outcome.estimate.selected.status == "failed":
+            cause = outcome.estimate.selected.message
+            self.writer.problems.append(f"{job.model} failed on {job.series_id}: {cause}")
+        return outcome
+
+    def _collect(self, job: Job) -> Outcome | None:
+        try:
+            return self._started.pop(job).result() if job in self._started else None
+        except BrokenExecutor:
+            raise_if_interrupted()
+            logger.warning("  its process died, so it is fitted again here")
+            return None
+
+    def _context(self, step: PlannedJob) -> Context:
+        connection, job = self.writer.connection, step.job
         context = context_for(
             step,
             self.market,
@@ -77,20 +108,7 @@ class Fitter:
             span = (context.origin - timedelta(days=days), context.origin - timedelta(days=1))
             record = read_track_record(connection, job.series_id, models, *span)
             context = replace(context, track_record=record)
-        # The matrices are small: threads only add delay, and make the last digits vary.
-        with threadpool_limits(1):
-            outcome = run_model(step.model, context, step.options)
-        data = self.dataset.get(job.series_id)
-        timezone = data.spec.timezone if data else self.market.timezone
-        with self.writer.transaction():
-            self.fit_ids[job] = store_outcome(
-                self.writer, outcome, timezone, self.purpose, self.preset
-            )
-        self.outcomes[job] = outcome
-        if outcome.estimate.selected.status == "failed":
-            cause = outcome.estimate.selected.message
-            self.writer.problems.append(f"{job.model} failed on {job.series_id}: {cause}")
-        return outcome
+        return with_month_inputs(connection, step.model, context)
 
 
 def fit_by_hand(
