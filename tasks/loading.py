@@ -7,7 +7,9 @@ import pandas as pd
 
 from caudal.sources.batch import Payload
 from expectations.validate import ValidatedBatch, validate
+from tasks.partial_sums import checked_sum
 from warehouse.loads import Load, record_load
+from warehouse.parts import record_parts
 from warehouse.quotes import record_quotes
 from warehouse.raw import keep_payload
 from warehouse.reading import read_specs, read_values
@@ -26,22 +28,26 @@ def load_payloads(writer: Writer, payloads: Sequence[Payload]) -> list[list[Load
     ]
 
 
-def _store(writer: Writer, payload: Payload, verdicts: Iterable[ValidatedBatch]) -> list[Load]:
+def _store(writer: Writer, payload: Payload, batches: Iterable[ValidatedBatch]) -> list[Load]:
     keep_payload(writer, payload)
-    quoted = [record_quotes(writer, payload, payload.quotes)] if payload.quotes else []
-    return quoted + [
-        record_load(
+    loads = [record_quotes(writer, payload, payload.quotes)] if payload.quotes else []
+    for validated in batches:
+        validated = checked_sum(writer, payload, validated)
+        batch = validated.batch
+        load = record_load(
             writer,
             payload,
-            verdict.batch,
-            accepted=verdict.accepted,
-            rejected=verdict.rejected,
-            checks=verdict.checks,
-            refusal=verdict.refusal,
-            gaps=(*verdict.batch.warnings, *verdict.notes),
+            batch,
+            accepted=validated.accepted,
+            rejected=validated.rejected,
+            checks=validated.checks,
+            refusal=validated.refusal,
+            gaps=(*batch.warnings, *validated.notes),
         )
-        for verdict in verdicts
-    ]
+        if batch.parts and not load.refusal:
+            record_parts(writer, load.load_id, batch.parts.listed)
+        loads.append(load)
+    return loads
 
 
 def _stored_days(writer: Writer, series_ids: set[str]) -> dict[str, pd.Series]:

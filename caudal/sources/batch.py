@@ -12,6 +12,29 @@ ROW_COLUMNS = ("start_utc", "minutes", "value", "version", "received", "problem"
 
 
 @dataclass(frozen=True)
+class Parts:
+    """The rivers or reservoirs that were summed into a batch's national figures.
+
+    listed  one row per part: part, first_day, last_day, and its usual share of the sum
+    starts  the `start_utc` of the rows that are sums, and not a total that the file gave
+    absent  the usual parts that the file lacks altogether
+    """
+
+    listed: pd.DataFrame
+    starts: pd.Index
+    absent: tuple[str, ...]
+
+    def joined(self, other: "Parts | None") -> "Parts":
+        """These parts and those of another sheet."""
+        if other is None:
+            return self
+        absent = tuple(dict.fromkeys((*self.absent, *other.absent)))
+        return Parts(
+            pd.concat([self.listed, other.listed]), self.starts.union(other.starts), absent
+        )
+
+
+@dataclass(frozen=True)
 class Batch:
     """Rows of one series from one payload, converted to the series' unit but not yet validated.
 
@@ -34,6 +57,7 @@ class Batch:
     notes: tuple[str, ...] = ()
     credit: str = ""
     warnings: tuple[str, ...] = ()
+    parts: Parts | None = None
 
     def noting(self, *notes: str) -> "Batch":
         """A copy with these notes added."""

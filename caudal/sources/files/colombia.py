@@ -6,6 +6,7 @@ from pathlib import Path
 from caudal.catalog import BOGOTA, CATALOG
 from caudal.sources.files.labels import fold, quoted
 from caudal.sources.files.layout import Layout, Reading
+from caudal.sources.files.national_totals import part_column
 from caudal.sources.files.numbers import is_number
 from caudal.sources.files.table import Table
 from caudal.sources.files.time_axis import hour_labels
@@ -39,7 +40,6 @@ _NAMES = {"co.demand": "demand", "co.reservoir": "reservoir volume", "co.inflow"
 _NAMES |= {"co.price_weighted": "weighted daily price", "co.predispatch": "pre-dispatch"}
 _NAMES |= {"co.price": "hourly prices", "co.price_tx1": "hourly prices"}
 _NAMES |= {"co.price_transactions": "transaction prices"}
-_PART = r"(?:nombre |codigo )?(?:del )?(?:r ?i?o|embalse|serie hidrologica)|region hidrologica"
 # What people call the frames that they save from pydataxm, and the metrics' own ids.
 _FRAME_NAMES = {
     "co.price": r"precio (?:de )?bolsa(?: nacional)?|prec ?bols ?naci",
@@ -74,7 +74,6 @@ def xm_prices(table: Table, name: str) -> Layout | None:
 
 def xm_daily(table: Table, name: str) -> Layout | None:
     """Recognise XM's own column headers: for the whole system, or by river or reservoir."""
-    part = max(table.matching(_PART), key=lambda c: "region" not in table.labels[c], default=None)
     found = {
         series_id: column
         for series_id, pattern in _COLUMNS.items()
@@ -87,7 +86,7 @@ def xm_daily(table: Table, name: str) -> Layout | None:
             (column,), series_id, "COP/kWh", sparse=len(found) > 1, secondary=series_id in _HOURLY
         )
         if CATALOG[series_id].kind == "price"
-        else Reading((column,), series_id, parts=part)
+        else Reading((column,), series_id, "kWh", parts=part_column(table))
         for series_id, column in found.items()
     )
     kinds = dict.fromkeys(_NAMES.get(series_id, "scarcity prices") for series_id in found)
@@ -100,14 +99,17 @@ def pydataxm_frame(table: Table, name: str) -> Layout | None:
     columns = tuple(hour_labels(table)) or (() if value is None else (value,))
     if entity is None or table.find("date") is None or not columns:
         return None
-    if set(table.texts(entity)) - {""} != {"sistema"}:
+    part = part_column(table) if len(columns) == 1 else None
+    if part is None and set(table.texts(entity)) - {""} != {"sistema"}:
         return None
-    series_id, _ = _named([Path(name).stem], _FRAME_NAMES, r"(?: (?:sistema|xm|\d+))*")
+    series_id, _ = _named(
+        [Path(name).stem], _FRAME_NAMES, r"(?: (?:sistema|xm|por|rios?|embalses?|\d+))*"
+    )
     notes = (f"Taken as {series_id} from the file's name",) if series_id else ()
     unit = series_id and ("COP/kWh" if CATALOG[series_id].kind == "price" else "kWh")
     return Layout(
         "pydataxm frame",
-        (Reading(columns, series_id, unit, notes=notes),),
+        (Reading(columns, series_id, unit, parts=part, notes=notes),),
         BOGOTA,
         "A frame saved from pydataxm does not say which metric it holds",
     )

@@ -22,6 +22,8 @@ _MONTH_NAMES = (
     "diciembre dic december dec dezember dez grudzien grudnia gru",
 )
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
+# NOAA names a three-month season by its initials, and files it under its middle month.
+_MONTHS |= {"djfmamjjasondj"[n : n + 3]: n + 1 for n in range(12)}
 _WEEKDAY = re.compile(
     r"(?:lun|mar(?=tes|\.?,? \d+\W+\w+\W+\d)|mie|jue|vie|sab|dom|mon|tue|wed|thu|fri|sat|sun"
     r"|die|mit|don|fre|sam|son)[a-z]*\.?,? "
@@ -40,7 +42,15 @@ _STAMP = re.compile(rf"(?P<day>.+?)(?:t|,? |_| - ){_CLOCK}")
 _TIME = re.compile(_CLOCK)
 _INTERVAL = re.compile(r"(.+?:\d\d.*?) (?:-|\u2013|to|bis) \d[\w ./:()+-]+")
 _CLOCK_RANGE = re.compile(r"(\d{1,2}(?::\d\d)?) ?[-\u2013] ?\d{1,2}(?::\d\d)?")
-_HOUR_NUMBER = re.compile(r"(?:values )?(?:hour|hora|stunde|godzina|he|hr|h|p)? ?(\d{1,2})(?: ?h)?")
+_HOUR_NUMBER = re.compile(
+    r"(?:values )?(?:hour|hora|stunde|godzina|he|hr|h|p)? ?(?P<number>\d{1,3})"
+    r"(?: ?h| ?q(?P<quarter>[1-4])| ?(?P<mark>[abx]|bis))?"
+)
+# Autumn's repeated hour, as in 2A:00 or 02:00 B. The rows' order tells the two apart.
+_PASS_MARK = re.compile(r"(?<=\d)[ab](?=:\d\d| ?-|$)|(?<=:\d\d) [ab]$")
+_YEAR = re.compile(r"(?:ano |year )?(\d) ?(\d{3})(?: 0+| ?pr?)?")
+_MOST_PERIODS = 100
+FIRST_YEAR, LAST_YEAR = 1800, 2199
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 _NUMERIC_MONTH = re.compile(r"(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
 _DECIMAL = re.compile(r"-?\d+(?:[.,]\d+)?")
@@ -96,6 +106,7 @@ def read_stamp(cell: Any) -> tuple[Day, Clock | None] | None:
     elif _DECIMAL.fullmatch(cell):
         return None
     text = " ".join(plain(cell).lower().removeprefix("=").strip("\"'").split())
+    text = _PASS_MARK.sub("", text) if ":" in text else text
     if text.count(":") > 1 and (interval := _INTERVAL.fullmatch(text)):
         return read_stamp(interval[1])
     if match := _STAMP.fullmatch(text):
@@ -116,18 +127,40 @@ def read_clock(cell: Any) -> Clock | None:
         return Clock(round(cell.total_seconds() / 60))
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    text = " ".join(plain(cell).lower().split())
+    text = _PASS_MARK.sub("", " ".join(plain(cell).lower().split()))
     if interval := _CLOCK_RANGE.fullmatch(text):
         text = interval[1] if ":" in interval[1] else f"{interval[1]}:00"
     return _read_time(text)
 
 
-def hour_number(cell: Any) -> int | None:
-    """7 for `7`, `H07`, `Hora 7` or `Values_Hour07`. The count may start at 0 or at 1."""
+def hour_number(cell: Any) -> float | None:
+    """7 for `7`, `H07`, `Hora 7` or `Values_Hour07`, and 7.25 for its second quarter, `H7Q2`.
+
+    The count may start at 0 or at 1, and may be of quarter-hours, up to 100.
+    """
+    match = _hour_label(cell)
+    if not match or int(match["number"]) > _MOST_PERIODS:
+        return None
+    return int(match["number"]) + (int(match["quarter"] or 1) - 1) / 4
+
+
+def hour_mark(cell: Any) -> str:
+    """The `a` of `2A`, which marks the hour that repeats in autumn. Empty for any other hour."""
+    match = _hour_label(cell)
+    return (match and match["mark"]) or ""
+
+
+def year_number(cell: Any) -> int:
+    """2024 for `2024`, `2.024`, `2024 (p)` or `Año 2024`, and 0 for anything but a year."""
+    match = _YEAR.fullmatch(fold(cell))
+    year = int(match[1] + match[2]) if match and not as_text(cell).startswith("-") else 0
+    return year if FIRST_YEAR <= year <= LAST_YEAR else 0
+
+
+def _hour_label(cell: Any) -> re.Match[str] | None:
     if not re.fullmatch(r"[\w ]+(?:[.,]0+)?", text := as_text(cell)):
         return None
-    match = _HOUR_NUMBER.fullmatch(fold(re.sub(r"[.,]0+$", "", text)))
-    return int(match[1]) if match and int(match[1]) <= 25 else None
+    return _HOUR_NUMBER.fullmatch(fold(re.sub(r"[.,]0+$", "", text)))
 
 
 def _typed_stamp(cell: datetime) -> tuple[Day, Clock] | None:

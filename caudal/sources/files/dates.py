@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 
 from caudal.errors import InputError
-from caudal.sources.files.date_formats import Clock, Day, read_stamp
+from caudal.sources.files.date_formats import FIRST_YEAR, LAST_YEAR, Clock, Day, read_stamp
 from caudal.sources.files.labels import as_text, quoted
 
-FIRST_YEAR, LAST_YEAR = 1800, 2199
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)(?:([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)?(?:00)?)?)?")
 
 Stamp = tuple[Day, Clock | None]
+
+
+class OpenDateOrderError(InputError):
+    """No date in a column tells whether the day or the month comes first."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ def _month_first(written: list[tuple[Any, Day]], order: str | None) -> tuple[boo
         )
     # No country writes the month first with dots.
     if not order and not proven and either and any(day.mark != "." for _, day in written):
-        raise InputError(
+        raise OpenDateOrderError(
             f"{quoted(either[0])} could have the day or the month first, and no other date tells. "
             "Give --date-order dmy or --date-order mdy"
         )
@@ -130,7 +133,7 @@ def _check_year_last(written: list[tuple[Any, Day]]) -> None:
         example = next(cell for cell, day in written if day.short_year)
         raise InputError(
             f"It is not clear which part of {quoted(example)} is the year. "
-            "Write years with four digits"
+            "No option tells: write years with four digits"
         )
 
 
@@ -148,5 +151,6 @@ def _check_half_converted(written: list[tuple[Any, Day]]) -> None:
     if swapped > as_saved or len({day.month for day in typed}) > len({day.day for day in typed}):
         raise InputError(
             "Excel seems to have swapped day and month in the dates up to the 12th, and left the "
-            "later ones as text. Import the file that this workbook was made from"
+            "later ones as text. No option repairs that: import the file that this workbook was "
+            "made from"
         )

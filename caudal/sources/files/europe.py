@@ -1,4 +1,4 @@
-"""The tables of European prices that ENTSO-E, SMARD, TGE and epftoolbox publish."""
+"""The tables of European prices that ENTSO-E, SMARD, the exchanges and epftoolbox publish."""
 
 import re
 from dataclasses import replace
@@ -32,6 +32,10 @@ _SMARD_ZONES = {
     "se4": "schweden 4|sweden 4",
     "si": "slowenien|slovenia",
 }
+# Nord Pool's older files name Norway's zones by their towns.
+_NORD_POOL_TOWNS = {"oslo": "no1", "kr sand": "no2", "tr heim": "no3", "bergen": "no5"}
+_NORD_POOL_TOWNS |= {"troms": "no4", "tromso": "no4"}
+_OMIE_ZONES = {"es": r"espa ?n?ol", "pt": r"portugu ?e?s"}
 _COUPLED_AUCTION = ("", "without sequence", "sequence 1", "1")
 _QUARTER_HOURS_COUPLED = np.datetime64("2025-09-30T22:00")
 _BIDDING_ZONE = re.compile(r"BZN\|[\w()-]+", re.IGNORECASE)
@@ -64,7 +68,8 @@ def entsoe_export(table: Table, name: str) -> Layout | None:
         if not coupled.any():
             raise InputError(
                 f"The export holds only {listed(set(table.cells[:, sequence]))}, another auction "
-                "than the coupled day-ahead market, which is sequence 1"
+                "than the coupled day-ahead market, which is sequence 1. No option makes it that: "
+                "download sequence 1, or remove the Sequence column and give --series"
             )
         note = f"Passed over {counted(int((~coupled).sum()), 'row')} of another auction"
         reading = replace(reading, rows=coupled, notes=() if coupled.all() else (note,))
@@ -89,6 +94,53 @@ def tge(table: Table, name: str) -> Layout | None:
         return None
     reading = Reading((column,), "pl.price_pln", "PLN/MWh")
     return Layout("TGE day-ahead fixings", (reading,), "Europe/Warsaw")
+
+
+def nord_pool(table: Table, name: str) -> Layout | None:
+    """Recognise Nord Pool's column per zone, whose hours are Central European in every zone."""
+    titles = fold(" ".join((*table.titles, name)))
+    zones = {
+        column: zone.series.series_id
+        for column, label in enumerate(table.labels)
+        if (zone := zone_by_name(_NORD_POOL_TOWNS.get(label, label.replace(" ", "-"))))
+    }
+    has_system = bool(table.matching("sys"))
+    is_named = re.search(r"elspot|nord ?pool", titles)
+    if not (is_named or (zones and (has_system or table.matching("hours")))):
+        return None
+    # Its volumes and flows come in the same layout, and on the same clock.
+    is_price = has_system or re.search(r"(?:elspot|day ahead) prices", titles)
+    readings = tuple(Reading((c,), zone, sparse=True) for c, zone in zones.items() if is_price)
+    return Layout("Nord Pool prices", readings, "Europe/Oslo", for_all_zones=True, date_order="dmy")
+
+
+def omie(table: Table, name: str) -> Layout | None:
+    """Recognise the Iberian exchange's day-ahead prices. Portugal's hours are Spain's there."""
+    titles = fold(" ".join(table.titles))
+    columns = {
+        code: table.find(rf"precio marginal (?:en el )?sistema {system}\b.*")
+        for code, system in _OMIE_ZONES.items()
+    }
+    if "omie" in titles and columns["es"] is None:
+        columns["es"] = table.find(r"precio marginal(?: \w+ [km]wh)?")
+    if re.search(r"marginalpdbc", titles) and table.labels[3:] == ("hour", "", ""):
+        columns = {"pt": 4, "es": 5}
+    kind = "price_intraday" if "intradiario" in titles else "price"
+    readings = tuple(
+        Reading((column,), f"{code}.{kind}", "EUR/MWh", secondary=code == "pt")
+        for code, column in columns.items()
+        if column is not None
+    )
+    if not readings:
+        return None
+    return Layout(
+        "OMIE prices",
+        readings,
+        "Europe/Madrid",
+        credit="OMIE",
+        for_all_zones=True,
+        date_order="dmy",
+    )
 
 
 def epftoolbox(table: Table, name: str) -> Layout | None:
@@ -138,5 +190,5 @@ def _series_id(area: str) -> str:
         return zone.series.series_id
     raise InputError(
         f"{listed([area])} is not a bidding zone that Caudal knows. "
-        "Remove its rows, or remove the zone's name and give --series"
+        "Choose another zone with --rows, or remove the zone's name and give --series"
     )

@@ -24,7 +24,8 @@ class Grid:
 
     Blank rows and columns are left out, so `lines` and `columns` number the others as the user
     sees them, from 1. `widths` counts the cells that each row came with. `separator` is set for
-    text files, and `timezone` where the format itself records one.
+    text files, and `timezone` where the format itself records one. A grid `is_unfolded` if it
+    was rebuilt from a table with time on two axes, whose `titles` it then keeps apart.
     """
 
     cells: np.ndarray
@@ -36,6 +37,8 @@ class Grid:
     timezone: str | None = None
     ends_mid_line: bool = False
     is_transposed: bool = False
+    is_unfolded: bool = False
+    titles: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     def transposed(self) -> "Grid":

@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 
 from caudal.catalog import SeriesSpec
 from caudal.errors import UsageError
-from caudal.sources.files.dates import FIRST_YEAR, LAST_YEAR
+from caudal.sources.files.date_formats import FIRST_YEAR, LAST_YEAR
 
 _SERIES_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 

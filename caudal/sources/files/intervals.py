@@ -1,6 +1,7 @@
 """From the times a file shows to intervals in UTC: their step, and both clock changes."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from caudal.sources.rows import day_starts
 NO_SUCH_TIME = "this local time does not exist: the clocks went forward"
 NO_SUCH_HOUR = "the day has no such hour"
 _UNORDERED = "this local time came twice, and the file's order does not tell which is meant"
+_MONTHLY = re.compile(
+    r"\b(?:mensual|month|monat|mes\b|meses|miesi|an+ual|yearly|trimest|quarterly)"
+)
+_WEEKLY = re.compile(r"\b(?:semana|week|woche)")
 _STEPS = (1, 5, 10, 15, 20, 30, 60)
 _MINUTE = np.timedelta64(60_000_000, "us")
 _NAT = np.datetime64("NaT", "us")
@@ -31,8 +36,11 @@ class Intervals:
     notes: tuple[str, ...]
 
 
-def find_step(axis: TimeAxis, expected: Step | None) -> Step:
-    """The table's step. `expected` settles only what the dates leave open."""
+def find_step(axis: TimeAxis, expected: Step | None, about: str = "") -> Step:
+    """The table's step. Where the dates leave it open, the words `about` the values settle it.
+
+    If they do not, the `expected` step does: first days of months may well be single days.
+    """
     stamps = axis.stamps
     dated = ~np.isnat(stamps.days)
     days, minutes = stamps.days[dated], np.nan_to_num(stamps.minutes[dated])
@@ -44,10 +52,15 @@ def find_step(axis: TimeAxis, expected: Step | None) -> Step:
         return "intraday"
     if expected == "intraday" and len(distinct) <= 2 and minutes.any():
         return "intraday"
-    if expected == "week" and (np.diff(distinct).astype(np.int64) % 7 == 0).all():
-        return "week"
     months = distinct.astype("M8[M]")
-    if len(np.unique(months)) < len(distinct) or expected == "day":
+    is_monthly = len(np.unique(months)) == len(distinct)
+    is_weekly = (np.diff(distinct).astype(np.int64) % 7 == 0).all()
+    about = about if len(distinct) > 1 else ""
+    if is_weekly and (expected == "week" or (expected == "day" and _WEEKLY.search(about))):
+        return "week"
+    if is_monthly and _MONTHLY.search(about):
+        return "month"
+    if not is_monthly or expected == "day":
         return "day"
     firsts, lasts = (distinct == months).all(), (distinct + 1 == months + 1).all()
     return "month" if expected == "month" or (len(distinct) > 1 and (firsts or lasts)) else "day"
@@ -66,7 +79,7 @@ def local_days(stamps: Stamps, clock_zone: str, timezone: str) -> np.ndarray:
     if np.isin(minutes[~np.isnat(stamps.days)], (1320, 1380)).all():
         raise InputError(
             "Each day is stamped 22:00 or 23:00, which may be the next day's midnight told in UTC. "
-            "Write plain dates, or times with their offset from UTC"
+            "For a series kept in local time, give --timezone UTC. Otherwise write plain dates"
         )
     return stamps.days
 
@@ -75,7 +88,7 @@ def place_intervals(
     axis: TimeAxis, timezone: str, filled: np.ndarray, versions: Any = None
 ) -> Intervals:
     """Place intervals of an hour or less in UTC. `filled` marks the entries with a value."""
-    stamps = axis.stamps
+    stamps, long_days = _counted_through(axis, timezone, filled)
     minutes = np.nan_to_num(stamps.minutes)
     wall = _wall(stamps.days, minutes)
     steps = _steps(wall - _MINUTE * axis.marks_ends)
@@ -88,7 +101,7 @@ def place_intervals(
     settled = ~np.isnan(stamps.offsets)
     starts[settled] = _shifted(wall, stamps.offsets)[settled]
     if axis.numbered:
-        settled |= _place_counted_days(stamps, timezone, filled, steps, starts)
+        settled |= _place_counted_days(stamps, timezone, filled, steps, starts, long_days)
         problems[~settled & (minutes >= 1440)] = NO_SUCH_HOUR
     problems[np.isnat(starts) & ~np.isnat(wall)] = NO_SUCH_TIME
     twice = ~settled & ~np.isnat(summer) & (summer != winter)
@@ -104,6 +117,34 @@ def place_intervals(
     astray = ~np.isnat(wall) & (wall.astype(np.int64) % (steps * 60_000_000) != 0)
     problems[astray] = [f"the time is off the {step}-minute grid" for step in steps[astray]]
     return Intervals(starts, steps, problems, tuple(notes))
+
+
+def _counted_through(
+    axis: TimeAxis, timezone: str, filled: np.ndarray
+) -> tuple[Stamps, np.ndarray]:
+    """Renumber 1, 2, 2A, 3, ... 24 as 1 to 25, and give the days on which that was done."""
+    days, repeats = axis.stamps.days, axis.repeats
+    if repeats is None:
+        return axis.stamps, days[:0]
+    long_days = np.unique(days[repeats & filled & ~np.isnat(days)])
+    minutes = axis.stamps.minutes.copy()
+    for day, length in zip(long_days, _day_lengths(long_days, timezone)[1], strict=True):
+        if length <= 1440:
+            raise InputError(
+                f"An hour of {day} is marked as repeated, but the clocks of {timezone} did not go "
+                "back that day. Give the file's own zone with --timezone"
+            )
+        on_day = days == day
+        minutes[on_day & (repeats | (minutes >= minutes[on_day & repeats].min() + 60))] += 60
+    minutes[repeats & ~np.isin(days, long_days)] = 1440
+    return replace(axis.stamps, minutes=minutes), long_days
+
+
+def _day_lengths(days: np.ndarray, timezone: str) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """When each local day starts in UTC, and its length in minutes."""
+    local = pd.DatetimeIndex(days.astype("M8[us]"))
+    first, following = (day_starts(local + pd.Timedelta(days=n), timezone) for n in (0, 1))
+    return first, np.asarray((following - first) / pd.Timedelta(minutes=1))
 
 
 def _wall(days: np.ndarray, minutes: np.ndarray) -> np.ndarray:
@@ -130,7 +171,8 @@ def _steps(wall: np.ndarray) -> np.ndarray:
     if 3 * regular.sum() < len(gaps):
         raise InputError(
             f"The times are typically {np.median(gaps):g} minutes apart. "
-            "A series steps by 1, 5, 10, 15, 20, 30 or 60 minutes, a day or a month"
+            "No option gets them in: a series steps by 1, 5, 10, 15, 20, 30 or 60 minutes, a day "
+            "or a month"
         )
     if len(seen := np.unique(gaps[regular])) == 1:
         return np.full(len(wall), int(seen[0]))
@@ -148,25 +190,37 @@ def _steps(wall: np.ndarray) -> np.ndarray:
 
 
 def _place_counted_days(
-    stamps: Stamps, timezone: str, filled: np.ndarray, steps: np.ndarray, starts: np.ndarray
+    stamps: Stamps,
+    timezone: str,
+    filled: np.ndarray,
+    steps: np.ndarray,
+    starts: np.ndarray,
+    long_days: np.ndarray,
 ) -> np.ndarray:
     """Place the days whose hours are counted straight through a clock change, 1-23 or 1-25."""
-    days = pd.DatetimeIndex(np.unique(stamps.days[~np.isnat(stamps.days)]).astype("M8[us]"))
-    first = day_starts(days, timezone)
-    lengths = (day_starts(days + pd.Timedelta(days=1), timezone) - first) / pd.Timedelta(minutes=1)
+    days = np.unique(stamps.days[~np.isnat(stamps.days)])
+    first, lengths = _day_lengths(days, timezone)
     placed = np.zeros(len(starts), dtype=bool)
     for index in np.flatnonzero(lengths != 1440):
-        on_day = stamps.days == days[index].to_datetime64()
+        on_day = stamps.days == days[index]
         given = stamps.minutes[on_day & filled]
         if not len(given):
             continue
         length, step = lengths[index], steps[on_day][0]
         skipped = np.isnat(starts) & on_day & filled
-        if given.max() + step == length and (length > 1440 or skipped.any()):
+        runs_through = given.max() + step == length and (length > 1440 or skipped.any())
+        if runs_through or days[index] in long_days:
             placed |= (within := on_day & (stamps.minutes < length))
             elapsed = stamps.minutes[within].astype(np.int64) * _MINUTE
             starts[within] = first[index].to_datetime64() + elapsed
             starts[on_day & ~within] = _NAT
+        elif (
+            skipped.any()
+            and not np.isin(stamps.minutes[skipped] - 60, stamps.minutes[on_day]).any()
+        ):
+            # Hours named by their end run 1, 3, 4 in spring, since the second ends at 03:00.
+            elapsed = (stamps.minutes[skipped] - 60).astype(np.int64) * _MINUTE
+            starts[skipped] = first[index].to_datetime64() + elapsed
     return placed
 
 

@@ -12,6 +12,7 @@ class Reading:
     series_id  None if the file does not say
     unit       the publisher's usual unit, for where the table states none
     rows       a mask of the rows meant. None for all
+    variable   the label that those rows share, if it picked them
     problems   for each row, why it must not be used, or None
     sparse     whether the column is blank outside the dates that it applies to
     secondary  whether it is left out when the user names a series of their own and no column
@@ -22,6 +23,7 @@ class Reading:
     series_id: str | None = None
     unit: str | None = None
     rows: np.ndarray | None = None
+    variable: str = ""
     problems: np.ndarray | None = None
     sparse: bool = False
     secondary: bool = False
@@ -33,7 +35,9 @@ class Reading:
 class Layout:
     """A publisher's table format, with a reading for each series in it.
 
-    `timezone` is the clock that the publisher keeps. `unnamed` says why --series is needed.
+    `timezone` is the clock that the publisher keeps. It is `for_all_zones` where an exchange tells
+    every country's hours by its own clock. `date_order` settles dates that leave it open, and
+    `unnamed` says why --series is needed.
     """
 
     name: str
@@ -41,3 +45,5 @@ class Layout:
     timezone: str | None = None
     unnamed: str = "The file does not say which series it holds"
     credit: str = ""
+    for_all_zones: bool = False
+    date_order: str | None = None

@@ -10,6 +10,7 @@ import numpy as np
 
 from caudal.errors import InputError
 from caudal.sources.files.labels import quoted
+from caudal.sources.files.units import split_unit
 
 _NO_VALUE = {"", "-", "--", "---", "...", "?", "n/e", "n/a", "n/d", "n.a.", "n.d.", "s/d", "#n/a"}
 _NO_VALUE |= {"#n/d", "na", "nd", "nan", "null", "none", "<na>", "\\n", "\u2013", "\u2014"}
@@ -48,9 +49,9 @@ def is_blank(cell: Any) -> bool:
 
 
 def is_number(cell: Any) -> bool:
-    """Whether a cell is a number under either decimal mark."""
+    """Whether a cell is a number under either decimal mark, with or without a unit."""
     if isinstance(cell, str):
-        bare = _bare(cell)
+        bare = _bare(split_unit(cell)[0])
         return any(form.fullmatch(bare) for form in _FORMS.values())
     return type(cell) in (int, float)
 

@@ -1,5 +1,6 @@
 """Replies of the services, saved to a file as they came or by way of a spreadsheet."""
 
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from caudal.catalog import SeriesSpec
 from caudal.errors import InputError
-from caudal.sources import noaa, simem
+from caudal.sources import noaa, simem, xm_portal
 from caudal.sources.batch import Batch
 from caudal.sources.files import target_series, units
 from caudal.sources.files.grid import HEADER_ROWS, Grid
@@ -25,6 +26,9 @@ Found = tuple[str, list[Batch]]
 def read_reply(content: bytes, path: Path, hints: Hints) -> Found | None:
     """Read a text file as a service's reply. None if no service recognises it."""
     asked = _asked(hints)
+    # A pre-dispatch file is dated by its folder or by --year. Others need only their name.
+    if batches := xm_portal.read_file(content, str(path), asked, hints.year):
+        return "XM pre-dispatch", _checked(batches, path.name, replace(hints, unit=None))
     for service, module in MODULES.items():
         if (batches := import_module(module).read_saved(content, path.name, asked)) is not None:
             return f"{service} reply", _checked(batches, path.name, hints)
@@ -61,7 +65,9 @@ def read_simem_table(table: Table, name: str, hints: Hints) -> Found:
     values = unread["Valor"].where(np.isnan(numbers.values), numbers.values.astype(str))
     records["Valor"] = values.mask(numbers.blank, "")
     records.loc[table.ragged_rows(), "Valor"] = "the row has more cells than the header"
-    return "SIMEM table", _checked(simem.batches_from_records(records, _asked(hints)), name, hints)
+    return "SIMEM table", _checked(
+        simem.batches_from_records(records, _asked(hints), name), name, hints
+    )
 
 
 def _simem_columns(table: Table) -> dict[str, int | None]:

@@ -1,7 +1,7 @@
 """The table in a grid: its titles, its header, and the rows that hold data."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,21 +14,30 @@ from caudal.sources.files.dates import coded_stamp
 from caudal.sources.files.grid import HEADER_ROWS, SAMPLE_ROWS, Grid
 from caudal.sources.files.labels import as_text, counted, fold, listed
 from caudal.sources.files.numbers import is_blank, is_number
+from caudal.sources.files.units import is_unit, unit_in
 
 DATE_LABEL = re.compile(
     r"(?:fecha|date|datum|data|dia|day|tag|time|zeit|tiempo|mtu|period|mes|month|monat|utc|ds"
     r"|delivery|start|unix|epoch)(?:hora|time|stamp|stempel|o)?\b.*"
 )
+YEAR_LABEL = r"a ?n?i?os?|years?|yr|jahr|rok"
+MONTH_LABEL = r"mes|meses|month|mon|monat|miesiac"
+DAY_LABEL = r"d ?i?a|day|tag|dzien"
 TOTAL_LABEL = re.compile(
     r"(?:gran |grand |sub ?)?(?:total(?:es|s)?|suma?|summe|gesamt\w*|razem|promedio|media|mean"
     r"|average|avg|mittelwert|(?:max|min)(?:imo|imum)?|count)\b.*|.* total"
 )
 _SAMPLE_CELLS = 60
+_SPREADSHEET_ERROR = re.compile(r"#\S+[!?]|#N/[AD]")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of data under a header. `anchor` is the column that holds most of their dates."""
+    """Rows of data under a header. `anchor` is the column that holds most of their dates.
+
+    `units` has each column's cell in a row of units under the header, if there is one.
+    `date_column` is set if the user chose the column that dates the values.
+    """
 
     grid: Grid
     titles: tuple[str, ...]
@@ -36,7 +45,9 @@ class Table:
     header_width: int
     anchor: int
     rows: np.ndarray
+    units: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    date_column: int | None = None
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -73,10 +84,7 @@ class Table:
 
     def holds(self, column: int, test: Callable[[Any], Any]) -> bool:
         """Whether most of a column's filled cells pass the test."""
-        cells = self.cells[:, column]
-        filled = cells[cells != ""]
-        sample = [c for c in filled[:: 1 + len(filled) // _SAMPLE_CELLS] if not is_blank(c)]
-        return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+        return mostly(self.cells[:, column], test)
 
     def ragged_rows(self) -> np.ndarray:
         """Lines of text with more cells than the header, among which the values may have moved."""
@@ -89,14 +97,21 @@ class Table:
         if 2 * long.sum() > len(long):
             raise InputError(
                 f"Line {self.lines[long][0]} and most others have more cells than the header. "
-                "If decimal commas split the numbers, save the file with semicolons; "
-                "if not, name every column"
+                "No option tells which is which. If decimal commas split the numbers, save the "
+                "file with semicolons; if not, name every column"
             )
         return long
 
     def keeping(self, mask: np.ndarray) -> "Table":
         """The table with only the rows in the mask."""
         return replace(self, rows=self.rows[mask])
+
+
+def mostly(cells: np.ndarray, test: Callable[[Any], Any]) -> bool:
+    """Whether most of the filled cells pass the test, by an even sample of them."""
+    filled = cells[cells != ""]
+    sample = [c for c in filled[:: 1 + len(filled) // _SAMPLE_CELLS] if not is_blank(c)]
+    return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
 
 
 def each(cells: np.ndarray, function: Callable[[Any], Any], dtype: Any = bool) -> np.ndarray:
@@ -108,9 +123,12 @@ def each(cells: np.ndarray, function: Callable[[Any], Any], dtype: Any = bool) -
 
 def find_table(grid: Grid) -> Table | None:
     """Find the table in a grid, with dates down or across. None if no date has a number by it."""
-    across = max((sum(map(is_date, row[:50])) for row in grid.cells[:20]), default=0)
+    corner = grid.cells[:20, :50]
+    across = max(
+        (sum(bool(is_date(c) or month_number(c)) for c in row) for row in corner), default=0
+    )
     anchor, dated, count = _anchor(grid.cells[:SAMPLE_ROWS])
-    if across > max(count, 4):
+    if across > 4 >= count:
         grid = grid.transposed()
         anchor, dated, count = _anchor(grid.cells[:SAMPLE_ROWS])
     return _table(grid, anchor, dated) if count else None
@@ -124,7 +142,7 @@ def _anchor(sample: np.ndarray) -> tuple[int, Callable[[Any], Any], int]:
         labels = {fold(c) for c in cells[:HEADER_ROWS] if type(c) is str and c[:1].isalpha()}
         if any(map(DATE_LABEL.fullmatch, labels)):
             tests.append(_is_date_or_code)
-        if labels & {"mes", "month", "monat"}:
+        if any(re.fullmatch(MONTH_LABEL, label) for label in labels):
             tests.append(is_number)
         for test in tests:
             tried = cells if test not in (is_date, month_number) else _not_floats(cells)
@@ -160,19 +178,20 @@ def _table(grid: Grid, anchor: int, dated: Callable[[Any], Any]) -> Table | None
         return None
     top = _header_row(cells, anchor, has_date, first)
     if top is None:
-        header, width = ("",) * cells.shape[1], int(np.median(grid.widths[has_date]))
+        header = units = ("",) * cells.shape[1]
+        width = int(np.median(grid.widths[has_date]))
         start = next(r for r in range(first + 1) if r == first or _has_data(cells[r], anchor))
     else:
         start = top + 1
         while start < first and not has_date[start] and not any(map(is_number, cells[start])):
             start += 1
-        header, width = _joined(cells[top:start]), int(grid.widths[top])
+        (header, units), width = _joined(cells[top:start], anchor), int(grid.widths[top])
     above = cells[: start if top is None else top]
-    titles = tuple(as_text(cell) for cell in above.flat if cell != "")
+    titles = (*grid.titles, *(as_text(cell) for cell in above.flat if cell != ""))
     rows, notes = _data_rows(grid, start, anchor, has_date, top)
     if len(above):
         notes.insert(0, f"Passed over {counted(len(above), 'title row')}")
-    return Table(grid, titles, header, width, anchor, rows, (*notes, *grid.notes))
+    return Table(grid, titles, header, width, anchor, rows, units, (*notes, *grid.notes))
 
 
 def _beside(row: np.ndarray, anchor: int) -> list[Any]:
@@ -212,22 +231,47 @@ def _header_row(cells: np.ndarray, anchor: int, has_date: np.ndarray, first: int
     named, _, row = max(scores)
     # Where a row of units lies under the names, the header starts at the names.
     above = [score[2] for score in scores if score[2] == row - 1 and score[0] == named]
-    return above[0] if above and _is_units(cells[row], anchor) else row
+    return above[0] if above and is_unit_row(_beside(cells[row], anchor)) else row
 
 
-def _is_units(row: np.ndarray, anchor: int) -> bool:
-    units = r"[\[(].*[\])]|(?:\S+ ?/ ?)?[kMGT]?Wh?|%|m3/s"
-    return all(re.fullmatch(units, as_text(cell), re.IGNORECASE) for cell in _beside(row, anchor))
+def is_unit_row(cells: Iterable[Any]) -> bool:
+    """Whether most of the filled cells are units or in brackets, as under a row of names."""
+    units = [_is_unit(cell) for cell in cells if fold(cell) or _is_unit(cell)]
+    return 2 * sum(units) > len(units)
 
 
-def _joined(rows: np.ndarray) -> tuple[Any, ...]:
-    """One label per column. A lone remark or a rule of dashes under the header is no label."""
-    below = [row for row in rows[1:] if any(map(fold, row[1:]))]
-    if not below:
-        return tuple(rows[0])
-    return tuple(
-        " ".join(map(as_text, cells)).strip() for cells in zip(rows[0], *below, strict=True)
+def _is_unit(cell: Any) -> bool:
+    text = as_text(cell)
+    return is_unit(text) or bool(re.fullmatch(r"[\[(].*[\])]|\S+ ?/ ?[kMGT]?Wh?", text, re.I))
+
+
+def _joined(rows: np.ndarray, anchor: int) -> tuple[tuple[Any, ...], tuple[str, ...]]:
+    """One label per column from the header's rows, and its unit if a row gives those.
+
+    A lone remark, a rule of dashes or a formula's error is no label.
+    """
+    header, *below = (
+        ["" if _SPREADSHEET_ERROR.fullmatch(as_text(cell)) else cell for cell in row]
+        for row in rows
     )
+    units = [""] * len(header)
+    for row in below:
+        if is_unit_row(cell for column, cell in enumerate(row) if column != anchor):
+            units = [as_text(cell) if _is_unit(cell) else "" for cell in row]
+            row = [
+                unit if _lacks_unit(name) else "" for name, unit in zip(header, units, strict=True)
+            ]
+        elif not any(map(fold, row[1:])):
+            continue
+        header = [
+            f"{as_text(name)} {as_text(cell)}".strip() if cell != "" else name
+            for name, cell in zip(header, row, strict=True)
+        ]
+    return tuple(header), tuple(units)
+
+
+def _lacks_unit(label: Any) -> bool:
+    return not unit_in(as_text(label)) and hour_number(label) is None and not read_clock(label)
 
 
 def _data_rows(
@@ -246,7 +290,8 @@ def _data_rows(
         elif index < last and _starts_a_table(row, anchor):
             raise InputError(
                 f"A second table starts at line {grid.lines[index]}, headed "
-                f"{listed(row[row != ''], 4)}. Save each table in a file or sheet of its own"
+                f"{listed(row[row != ''], 4)}. No option chooses one: save each table in a file "
+                "or sheet of its own"
             )
         else:
             kind = _aside(row, anchor, grid.cells[last] if index > last else None)

@@ -4,13 +4,15 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from caudal.errors import InputError
 from caudal.sources.files import limits
-from caudal.sources.files.date_formats import is_date, month_number
+from caudal.sources.files.date_formats import is_date, month_number, read_clock
 from caudal.sources.files.grid import SAMPLE_ROWS, Grid, grid_of
 from caudal.sources.files.labels import PADDING
+from caudal.sources.files.numbers import is_number
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +29,8 @@ _MARKUP = re.compile(r'\s*(?:(<[?!]|<\w[^<>]*>\s*<)|\{\s*["}]|\[\s*[\[\]{])')
 _SAMPLE_CHARACTERS = 200_000
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _GAPS = {"  ": re.compile(r"\s{2,}"), " ": re.compile(r'"[^"]*"|\S+(?: \d{1,2}:\d\d\S*)?')}
+# In columns of fixed width, a long number comes close to the one before it, or touches it.
+_CROWDED = re.compile(r"(?<=\d) ?(?=-\d+\.\d+(?![.\d]))|(?<=\.\d) (?=\d)|(?<=\.\d\d) (?=\d+\.)")
 # The comma comes after those that leave it free to be a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ", ":", "~", "^")
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+")
@@ -55,7 +59,7 @@ def text_grid(text: str) -> Grid:
         kind = "HTML or XML" if markup[1] else "JSON"
         raise InputError(
             f"The file is {kind}, and no reply of a service that Caudal knows. "
-            "Save its table as CSV or .xlsx"
+            "No option reads it: save its table as CSV or .xlsx"
         )
     limits.check_shape(max(text.count("\n"), text.count("\r")))
     if declared := _DECLARED_SEPARATOR.match(text):
@@ -85,23 +89,36 @@ def _fit(content: bytes, code_page: str) -> int:
 
 
 def _separator(sample: str) -> str:
-    """The first that sets a date apart from other cells in about as many rows as any does."""
-    scores = {s: _dated_rows(sample, s) for s in _SEPARATORS if s in sample}
+    """The first that sets a date apart from other cells in about as many rows as any does.
+
+    Where few rows have a date, as when it is in the title, numbers are counted instead.
+    """
+    splits = {s: _sample_rows(sample, s) for s in _SEPARATORS if s in sample}
+    scores = {s: sum(any(map(_marks_time, row)) for row in rows) for s, rows in splits.items()}
+    if 2 * max(scores.values(), default=0) < max(map(len, splits.values()), default=0):
+        numbers = {s: sum(map(_has_numbers, rows)) for s, rows in splits.items()}
+        scores = numbers if max(numbers.values()) > max(scores.values()) else scores
     best = max(scores.values(), default=0)
     if best == 0:
         return max("\t;|,", key=sample.count)
     return next(separator for separator, score in scores.items() if score > 0.6 * best)
 
 
-def _dated_rows(sample: str, separator: str) -> int:
-    count = 0
-    try:
+def _sample_rows(sample: str, separator: str) -> list[list[str]]:
+    """The first rows that the separator splits."""
+    rows = []
+    # After an error the rows so far still count. If this separator wins, the full reading tells.
+    with suppress(InputError):
         for _, row in islice(_rows(sample, separator), SAMPLE_ROWS):
-            cells = [cell.strip(PADDING) for cell in row[:200]]
-            count += len(cells) > 1 and any(map(_marks_time, cells))
-    except InputError:
-        pass  # The rows so far still count. If this separator wins, the full reading reports it.
-    return count
+            if len(row) > 1:
+                rows.append([cell.strip(PADDING) for cell in row[:200]])
+    return rows
+
+
+def _has_numbers(row: list[str]) -> bool:
+    """Whether most of a row's cells, and two at least, are numbers or times of day."""
+    count = sum(bool(is_number(cell) or read_clock(cell)) for cell in row)
+    return count > max(1, sum(cell != "" for cell in row) / 2)
 
 
 def _marks_time(cell: str) -> bool:
@@ -121,7 +138,7 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator in _GAPS:
         split = _GAPS[separator].findall if separator == " " else _GAPS[separator].split
         for line, words in enumerate(source, start=1):
-            yield line, [cell.strip('"') for cell in split(words.strip())]
+            yield line, [cell.strip('"') for cell in split(_CROWDED.sub("  ", words.strip()))]
         return
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     line = 1

@@ -4,17 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from caudal.errors import InputError
-from caudal.sources.files import limits, units
-from caudal.sources.files.labels import as_text, listed, quoted
+from caudal.arrays import Flags
+from caudal.sources.files import limits
+from caudal.sources.files.hints import Hints
+from caudal.sources.files.labels import as_text
 from caudal.sources.files.layout import Reading
 from caudal.sources.files.numbers import read_numbers
+from caudal.sources.files.stated_unit import StatedUnit, stated_unit, without_units
 from caudal.sources.files.table import Table, each
 from caudal.sources.files.time_axis import TimeAxis
 
-_PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -99999)
-_UNIT_COLUMN = r"units?|unidad(?:es)?(?: (?:de )?medida)?|einheit"
-_CURRENCY_COLUMN = r"currency|moneda|wahrung|waluta"
+PLACEHOLDER = "the value is a placeholder for missing data"
+
+_PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999)
+_DOUBTFUL_PLACEHOLDERS = (-9.9, -9.99, -99, -99.9, -99.99, 99.9, 99.99, 999.9, 999.99, 9999, 99999)
+# In a sum an empty cell is zero, but these say that the part is not known.
+_UNKNOWN = {"#n/a", "#n/d", "n/a", "n/d", "n/e", "n.a.", "n.d.", "nd", "s/d", "?", "..."}
 
 
 @dataclass(frozen=True)
@@ -26,22 +31,29 @@ class Values:
     problems: np.ndarray
     received: np.ndarray
     versions: np.ndarray | None
-    unit: str | None
+    unit: StatedUnit
     notes: tuple[str, ...]
 
 
-def read_values(table: Table, axis: TimeAxis, reading: Reading, decimal: str | None) -> Values:
+def read_values(table: Table, axis: TimeAxis, reading: Reading, hints: Hints) -> Values:
     """Read the numbers of a reading, and mark those that cannot be used."""
     width = len(reading.columns)
     limits.check_values(width * len(table.rows))
     cells = table.cells[:, list(reading.columns)].ravel()
     others = np.delete(table.cells[:2000], axis.columns, axis=1)
-    numbers = read_numbers(cells, decimal, separator=table.grid.separator, others=others)
-    unit, foreign = _stated_unit(table, reading, numbers.currencies)
+    bare, in_cells, factors = without_units(cells)
+    numbers = read_numbers(bare, hints.decimal, separator=table.grid.separator, others=others)
+    unit = stated_unit(table, reading, in_cells, numbers.currencies, hints.unit)
+    values, blank = numbers.values, numbers.blank
+    if reading.parts is not None:
+        blank = blank & ~each(cells, lambda cell: as_text(cell).lower() in _UNKNOWN)
     problems = np.full(len(cells), None, dtype=object)
-    problems[np.isnan(numbers.values) & ~numbers.blank] = "the value is not a number"
-    problems[np.isin(numbers.values, _PLACEHOLDERS)] = "the value is a placeholder for missing data"
-    for by_row in (foreign, _ragged(table, reading)):
+    problems[np.isnan(values) & ~blank] = "the value is not a number"
+    problems[_placeholders(values, axis)] = PLACEHOLDER
+    if factors is not None:
+        values = values * factors
+        problems[np.isnan(factors)] = f"the value is in another unit than {in_cells}"
+    for by_row in (unit.foreign, _ragged(table, reading)):
         if by_row is not None:
             found = by_row.repeat(width)
             problems = np.where(found.astype(bool), found, problems)
@@ -49,7 +61,21 @@ def read_values(table: Table, axis: TimeAxis, reading: Reading, decimal: str | N
     received = _received(table, axis, reading, cells)
     versions = _versions(table)
     versions = None if versions is None else versions.repeat(width)
-    return Values(numbers.values, numbers.blank, problems, received, versions, unit, notes)
+    return Values(values, blank, problems, received, versions, unit, notes)
+
+
+def _placeholders(values: np.ndarray, axis: TimeAxis) -> Flags:
+    """Runs of nines that stand for a missing value. Some could be real, if others come near."""
+    found = np.isin(values, _PLACEHOLDERS)
+    doubtful = np.isin(values, _DOUBTFUL_PLACEHOLDERS)
+    others = values[~found & ~doubtful & ~np.isnan(values)]
+    if not doubtful.any() or not len(others):
+        return found
+    if np.nan_to_num(axis.stamps.minutes).any():
+        # An hour's price can leap to anything, but seldom to the same nines again and again.
+        doubtful &= np.isin(values, (-99.9, -99.99)) & (doubtful.sum() > 1)
+    is_far = np.where(values < 0, values < 2 * others.min(), values > 5 * abs(others).max())
+    return found | (doubtful & is_far)
 
 
 def _received(table: Table, axis: TimeAxis, reading: Reading, cells: np.ndarray) -> np.ndarray:
@@ -86,54 +112,3 @@ def _ragged(table: Table, reading: Reading) -> np.ndarray | None:
     problems[table.ragged_rows()] = "the row has more cells than the header"
     problems[short] = "the row has fewer cells than the others"
     return problems
-
-
-def _stated_unit(
-    table: Table, reading: Reading, signs: frozenset[str]
-) -> tuple[str | None, np.ndarray | None]:
-    """The unit in the header, a unit column or the titles; and the rows in another currency."""
-    headed = len(reading.columns) == 1 and units.unit_in(table.name(reading.columns[0]))
-    unit = headed or _only(_filled(table, _UNIT_COLUMN), "units") or _title_unit(table)
-    for listed_unit in _filled(table, _UNIT_COLUMN) if headed else ():
-        if unit and not units.agrees(unit, listed_unit) and not units.agrees(listed_unit, unit):
-            raise InputError(f"The header says {unit}, and the unit column {quoted(listed_unit)}")
-    currencies = {units.standard(sign) for sign in signs} | _filled(table, _CURRENCY_COLUMN)
-    if unit and not units.is_currency(unit.partition("/")[0]):
-        if "Wh" not in unit or not currencies or headed:
-            return unit, None
-        unit = f"{_only(currencies, 'currencies')}/{unit}"
-    if unit is None or len(currencies) <= 1:
-        currency = _only(currencies, "currencies")
-        if not currency or (unit and units.agrees(currency, unit)):
-            return unit or currency, None
-        # ENTSO-E heads złoty with EUR, and tells the truth row by row.
-        return "/".join([currency, *(unit or "").split("/")[1:]]), None
-    if (column := table.find(_CURRENCY_COLUMN)) is None:
-        raise InputError(f"The values are in several currencies: {listed(sorted(currencies))}")
-
-    def foreign(cell: object) -> str | None:
-        same = cell == "" or units.agrees(units.standard(as_text(cell)), unit)
-        return None if same else f"the value is in another currency than {unit}"
-
-    return unit, each(table.cells[:, column], foreign, object)
-
-
-def _filled(table: Table, pattern: str) -> set[str]:
-    column = table.find(pattern)
-    cells = set() if column is None else set(table.cells[:, column].tolist()) - {""}
-    return {units.standard(as_text(cell)[:32]) for cell in cells}
-
-
-def _only(found: set[str], what: str) -> str | None:
-    if len(found) > 1:
-        raise InputError(
-            f"The rows are in several {what}: {listed(sorted(found))}. Keep the rows of one"
-        )
-    return next(iter(found), None)
-
-
-def _title_unit(table: Table) -> str | None:
-    """A unit that the titles agree on. A lone currency or % there may be about anything."""
-    named = {units.unit_in(title) for title in table.titles}
-    found = {unit for unit in named if unit and "Wh" in unit}
-    return found.pop() if len(found) == 1 else None
