@@ -40,6 +40,7 @@ def backtest(
     """Forecast from every past origin in a span, and score the models. Run it again to resume."""
     from caudal.models.registry import find_model
     from warehouse import summaries
+    from warehouse.months import MONTH_SCORES
     from warehouse.reading import require_series
     from warehouse.snapshot import is_simulated, open_snapshot
 
@@ -55,7 +56,9 @@ def backtest(
     with open_snapshot(home) as connection:
         if is_simulated(connection):
             warn(SIMULATED)
-        if not print_query(connection, f"{series}, out of sample", summaries.LEADERBOARD, series):
-            say("No forecast has an outcome to be scored against yet.")
+        days = print_query(connection, f"{series}, out of sample", summaries.LEADERBOARD, series)
         print_query(connection, "The origins that these scores rest on", _SPANS, series)
+        months = print_query(connection, "Monthly means, from month ends", MONTH_SCORES, series)
+        if not (days or months):
+            say("No forecast has an outcome to be scored against yet.")
     fail_if_any(problems)

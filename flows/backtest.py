@@ -17,6 +17,7 @@ from caudal.dataset import Dataset
 from caudal.errors import CaudalError, UsageError
 from caudal.forecasting.backtest import Backtest, backtest_jobs, independent_groups
 from caudal.forecasting.fingerprints import Fingerprints
+from caudal.forecasting.months import split_models
 from caudal.forecasting.runner import PlannedJob, plan
 from caudal.markets import market_of
 from flows.recorded_run import final_state, recorded_run
@@ -30,6 +31,7 @@ from tasks.backtest import (
     store_rolled,
 )
 from tasks.fitting import dataset_for
+from tasks.month_backtest import roll_months
 from warehouse.backtests import finished_signatures, shortfalls
 from warehouse.reading import require_series
 from warehouse.writer import Writer
@@ -52,15 +54,20 @@ def backtest(
     """Forecast from every origin in a span, and score the models. The default is three years."""
     with recorded_run("backtest", None) as writer:
         market = market_of(require_series(writer.connection, series), writer.settings)
-        steps = plan(backtest_jobs(series, market, models), market, writer.settings.models)
+        by_month, by_day = split_models(models, series, market)
+        jobs = [] if by_day == [] else backtest_jobs(series, market, by_day)
+        steps = plan(jobs, market, writer.settings.models)
         dataset = dataset_for(writer.connection, steps, market)
         end = end or dataset[series].last_day or date.max
         # A start that moves once a year lets a weekly run keep its finished blocks.
         setting = Backtest(
             series, market, start or date(end.year - _DEFAULT_YEARS, 1, 1), end, horizon, refit_days
         )
-        _roll_all(writer, setting, steps, dataset, scheduler)
-        score_backtest(writer, setting, dataset)
+        if steps:
+            _roll_all(writer, setting, steps, dataset, scheduler)
+            score_backtest(writer, setting, dataset)
+        if by_month:
+            roll_months(writer, series, market, setting.start, end, alone=not steps)
         for status, shortfall in shortfalls(writer, setting, [step.job for step in steps]):
             if status == "failed":
                 writer.problems.append(shortfall)
