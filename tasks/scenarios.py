@@ -21,6 +21,7 @@ from caudal.settings import Settings, explain
 from caudal.valuation.history import KnownPrices
 from caudal.valuation.pricing import Terms
 from caudal.valuation.scenarios import Sampling, Scenarios, days_of, delivery_months
+from caudal.valuation.shapes import RECENT
 from warehouse.reading import read_dataset, require_series
 from warehouse.scenarios import last_complete_day, read_period_forecast
 
@@ -119,5 +120,6 @@ def _recent_context(
     """Only what turns a forecast into settled hours: the price, and the scarcity prices."""
     market = market_of(require_series(connection, series_id), settings)
     roles = [role for role in market.roles if role.startswith(("settlement", "scarcity"))]
+    since = min(pd.Timestamp(origin) - RECENT, first_month - pd.offsets.MonthBegin(2))
     wanted = {series_id, *(market.roles[role] for role in roles)}
-    return Context(series_id, origin, market, read_dataset(connection, wanted))
+    return Context(series_id, origin, market, read_dataset(connection, wanted, since.date()))
