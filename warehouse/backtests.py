@@ -1,6 +1,7 @@
 """Store a backtest block by block, so that an interrupted one resumes."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -101,10 +102,15 @@ def store_block(
                     writer.insert(table, rows.drop(columns="refit").assign(**labels))
             writer.execute(f"DELETE FROM backtest_origins WHERE {_IN_SPAN}", *span)
             writer.insert("backtest_origins", own)
-            writer.execute(f"DELETE FROM backtest_blocks WHERE {_OVERLAPS}", *span)
-            writer.execute(
-                "INSERT INTO backtest_blocks VALUES (?, ?, ?, ?, ?, ?)",
-                *span,
-                signature,
-                writer.run_id,
-            )
+            mark_finished(writer, *span, signature)
+
+
+def mark_finished(
+    writer: Writer, model: str, series_id: str, first: date, last: date, signature: str
+) -> None:
+    """Record a model's block of origins as finished, in place of any block that it overlaps."""
+    span = (model, series_id, first, last)
+    writer.execute(f"DELETE FROM backtest_blocks WHERE {_OVERLAPS}", *span)
+    writer.execute(
+        "INSERT INTO backtest_blocks VALUES (?, ?, ?, ?, ?, ?)", *span, signature, writer.run_id
+    )
