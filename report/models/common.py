@@ -1,12 +1,13 @@
 """What a model's section holds, and the pictures and tables that several models share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import pandas as pd
 
 from report.blocks import Chart, Table
-from report.charts import BLUE, GREY, Trace, band, bars, chart, dots, line
+from report.charts import BLUE, GREY, PALETTE, Trace, band, bars, chart, dots, line
 from report.fits import Scale, StoredFit
 from report.language import Language
 
@@ -80,6 +81,18 @@ def volatility(fit: StoredFit, title: str, t: Language) -> Chart | None:
         line(scale.factor * rows["volatility"], t("Volatility"), BLUE),
     ]
     return chart(title, traces, scale.unit)
+
+
+def influence(fit: StoredFit, groups: Mapping[str, str], across: str, t: Language) -> Chart | None:
+    """The stored effect of each group of regressors. An input of the user's goes by its id."""
+    stored = sorted(set(fit.rows("curves")["subject"]))
+    names = {**groups, **{subject: subject for subject in stored if subject not in groups}}
+    traces = [
+        line(fit.curve(subject, "influence")["value"], name, colour)
+        for (subject, name), colour in zip(names.items(), cycle(PALETTE))
+    ]
+    note = t("How far each group of inputs moves the regression, on the model's scale.")
+    return chart(t("What moves the forecast"), traces, t("Mean absolute effect"), across, note=note)
 
 
 def parameters(fit: StoredFit, t: Language) -> Table | None:

@@ -1,9 +1,8 @@
 """The section of `hydro`."""
 
-from report.charts import PALETTE, chart, line
 from report.fits import StoredFit
 from report.language import Language
-from report.models.common import Content
+from report.models.common import Content, influence
 
 
 def content(fit: StoredFit, t: Language) -> Content:
@@ -21,15 +20,4 @@ def content(fit: StoredFit, t: Language) -> Content:
         "demand": t("Demand"),
         "enso": t("ENSO"),
     }
-    traces = [
-        line(fit.curve(group, "influence")["value"], name, colour)
-        for (group, name), colour in zip(groups.items(), PALETTE, strict=False)
-    ]
-    influence = chart(
-        t("What moves the forecast"),
-        traces,
-        t("Mean absolute effect"),
-        t("Days ahead"),
-        note=t("How far each group of inputs moves the regression, on the model's scale."),
-    )
-    return Content([about], [influence])
+    return Content([about], [influence(fit, groups, t("Days ahead"), t)])

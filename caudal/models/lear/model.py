@@ -89,9 +89,9 @@ class Lear(Model[LearOptions]):
         data = context.target
         assert data.hourly is not None
         start = max(state.first_day, context.origin - timedelta(days=VOLATILITY_DAYS))
-        sample = daily_sample(data, start, WEEK)
-        if sample.last_day != context.origin:
-            raise UnsuitableDataError(f"{context.series_id} has no value for {context.origin}")
+        sample = daily_sample(data, start, 1)
+        if sample.last_day != context.origin or len(sample.values) < WEEK:
+            raise UnsuitableDataError(f"{context.series_id} lacks the week to {context.origin}")
         days = Days.read(context, sample.first_day)
         days.inputs.require(state.reaches)
         by_day = np.stack([day.quantiles(days, state.design) for day in state.forecasters], axis=1)
@@ -103,12 +103,12 @@ class Lear(Model[LearOptions]):
 
 
 def _influence(days: Days, design: Design, forecaster: DayForecaster) -> pd.DataFrame:
-    """By clock hour, the standard deviation of each group's part in the fitted values."""
+    """By clock hour, the mean absolute deviation of each group's part in the fitted values."""
     blocks = design.blocks(days, np.arange(WEEK - 1, len(days.prices)), forecaster.step)
     ends = np.cumsum([block.shape[1] for block in blocks.values()])
     slopes = np.split(forecaster.slopes.mean(axis=0), ends[:-1])
     return pd.DataFrame(
         {"subject": name, "curve": "influence", "x": float(hour), "value": value}
         for (name, block), own in zip(blocks.items(), slopes, strict=True)
-        for hour, value in enumerate((block @ own).std(axis=0))
+        for hour, value in enumerate(np.abs((block - block.mean(axis=0)) @ own).mean(axis=0))
     )

@@ -11,6 +11,7 @@ import numpy as np
 from caudal.arrays import Floats
 from caudal.models.common.calendar import harmonics
 from caudal.models.hydro.features.history import Columns, History, trailing
+from caudal.models.hydro.features.named_inputs import input_hours
 from caudal.models.hydro.features.origins import Origins
 from caudal.models.hydro.learners.networks import POOLED_TRAINING, Networks
 from caudal.models.hydro.learners.scaling import Scaler
@@ -19,6 +20,7 @@ _OF_THE_DAY = (
     "year_sin1", "year_cos1", "turbulence", "next_day_effect",
     "half_day+0", "rest_day+0", "half_day+1", "rest_day+1",
 )  # fmt: skip
+_OF_AN_INPUT = (":ahead1", ":surge1", ":surge7")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ def pooled_columns(history: History, origins: Origins, baseline: Floats, own: Fl
     columns |= {name: (price - baseline) / unit for name, price in _anchors(month).items()}
     columns["spread"] = month[:, :14].std(axis=1) / unit
     columns["height"] = baseline - month.mean(axis=(1, 2))[:, None]
+    columns |= input_hours(history, origins.rows, origins.unit)
     surprise = (month[:, 0] - np.median(month[:, 1:15], axis=1)) / unit
     daily = _day_columns(history, origins, surprise)
     columns |= {name: values[:, None] for name, values in daily.items()} | _clock_columns()
@@ -71,7 +74,8 @@ def _anchors(month: Floats) -> Columns:
 
 
 def _day_columns(history: History, origins: Origins, surprise: Floats) -> Columns:
-    columns = {name: origins.columns[name] for name in _OF_THE_DAY}
+    of_inputs = [name for name in origins.columns if name.endswith(_OF_AN_INPUT)]
+    columns = {name: origins.columns[name] for name in (*_OF_THE_DAY, *of_inputs)}
     return columns | {
         "weekday": history.days[origins.rows].day_of_week.to_numpy(dtype=float),
         "surprise_night": surprise[:, :6].mean(axis=1),

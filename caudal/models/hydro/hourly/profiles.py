@@ -8,6 +8,7 @@ import numpy as np
 from caudal.arrays import Floats
 from caudal.models.common.calendar import DAY_KINDS
 from caudal.models.hydro.features.history import Columns, History, fading, trailing
+from caudal.models.hydro.features.named_inputs import input_shapes
 from caudal.models.hydro.features.origins import Origins
 
 _PROFILE_DAYS, _PROFILE_HALF_LIFE = 70, 14
@@ -55,7 +56,7 @@ class Profiles:
         same_weekday = self.shapes[:, 7 - step : 28 : 7]
         others = np.dstack([same_weekday[:, 0], same_weekday.mean(axis=1), self.medians])
         parts = [self.odd, usual, same_kind * self.odd[:, :, 0], others - usual[:, :, None]]
-        own = np.dstack(parts) / unit
+        own = np.dstack([*parts, *input_shapes(history, origins.rows, step)]) / unit
         columns = {
             f"{name}{hour}": own[:, hour, i]
             for i, name in enumerate(("today", "yesterday", "week", "usual"))
