@@ -122,7 +122,7 @@ def test_a_change_of_unit_changes_nothing_else():
 
 def test_missing_days_are_reported_and_a_price_that_stops_moving_is_forecast_to_stay():
     prices = led_price.hours()["price"]
-    prices["2023-07-01":] = 42.0
+    prices["2024-01-04":] = 42.0
     data = with_prices(prices.drop(prices["2024-03-03":"2024-03-04"].index))
     outcome = outcome_of(data, date(2024, 4, 1), LearOptions(windows=[84]))
     assert "bridged 3 missing day(s)" in outcome.estimate.selected.message
