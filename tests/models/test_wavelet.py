@@ -142,12 +142,13 @@ def test_the_presets_gate_gives_the_papers_verdicts_at_level_one(paper):
 
 def test_the_preset_gives_both_tables_in_sample(paper):
     rows = beside_paper(paper)
-    assert sum(", gated" in quantity for quantity, *_ in rows) == 6
+    assert sum(", gated" in quantity for quantity, *_ in rows) == 6 * 6
     assert all(ours != "not in this fit" for *_, ours in rows)
     assert "in sample" in paper.estimate.selected.message
     assert paper.forecast.levels is None
     # statsmodels gives 2442.2 by the exact likelihood; the conditional one differs on one day.
-    assert rows[-1][2] == pytest.approx(2442.2, abs=1.5)
+    grid = paper.estimate.selected.tables["curves"].set_index(["subject", "curve", "x"])["value"]
+    assert grid["A0 arma", "aic_1", 1] == pytest.approx(2442.2, abs=1.5)
     # statsmodels stops unconverged at 6.06, and the paper has 5.994: 2% spans such local optima.
     assert scores(paper, "in sample")["ARIMA"] == pytest.approx(6.06, rel=0.02)
     sizes = paper.estimate.selected.tables["curves"].groupby("subject").size()

@@ -35,7 +35,7 @@ class ChangePoints(Model[ChangePointOptions]):
     forecasts = False
 
     def paper_preset(self, series_id: str) -> Preset:
-        return paper.preset(series_id)
+        return paper.PRESET
 
     def fit(self, context: Context, options: ChangePointOptions) -> Estimate:
         fewest = max(_FEWEST_DAYS, 2 * options.shortest_days, 4 * filter_length(options.wavelet))

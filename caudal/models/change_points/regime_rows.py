@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from caudal import enso
+from caudal.alerts import ALERT_COLUMNS, alert_row
 from caudal.arrays import Integers
 from caudal.dataset import SeriesData
 
@@ -62,11 +63,17 @@ def new_regime_alerts(
     for position in new:
         before, after = regimes.iloc[position], regimes.iloc[position + 1]
         rose = changes["direction"].iloc[position] == "up"
-        message = (
-            f"{series_id} entered a {'more' if rose else 'less'} volatile regime around "
-            f"{after['first_day']:%Y-%m-%d}. Its daily changes have a standard deviation of "
-            f"{after['volatility']:.3g} ({scale} scale), after {before['volatility']:.3g}"
+        rows.append(
+            alert_row(
+                "new_regime",
+                f"{series_id}:{after['change_id']}",
+                "warning" if rose else "info",
+                variant="more" if rose else "less",
+                series_id=series_id,
+                day=after["first_day"],
+                after=after["volatility"],
+                before=before["volatility"],
+                scale=scale,
+            )
         )
-        key = f"{series_id}:{after['change_id']}"
-        rows.append(("new_regime", key, "warning" if rose else "info", message))
-    return pd.DataFrame(rows, columns=["kind", "key", "severity", "message"])
+    return pd.DataFrame(rows, columns=ALERT_COLUMNS)

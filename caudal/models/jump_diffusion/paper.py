@@ -1,6 +1,5 @@
-"""Aguiar's calibration, step by step, and the figures that the paper prints."""
+"""Aguiar's calibration, step by step."""
 
-from collections.abc import Callable
 from datetime import date
 
 import numpy as np
@@ -19,10 +18,9 @@ from caudal.models.jump_diffusion.distributions import fit_jumps, rank_residuals
 from caudal.models.jump_diffusion.options import JumpOptions
 from caudal.models.jump_diffusion.prices import Prices
 from caudal.models.jump_diffusion.reversion import Regression, Speed
-from caudal.models.jump_diffusion.seasonality import WEEKDAYS, moving_level
+from caudal.models.jump_diffusion.seasonality import moving_level
 from caudal.models.jump_diffusion.spikes import replace_spikes
-from caudal.models.protocol import Preset, Published
-from caudal.models.results import Estimate
+from caudal.models.protocol import Preset
 
 _YEAR = 365
 
@@ -109,38 +107,7 @@ def _weekday_indices(values: pd.Series) -> Floats:
     return means - means.mean()
 
 
-def _parameter(name: str) -> Callable[[Estimate], float]:
-    return lambda estimate: estimate.selected.parameter(name)
-
-
-def _diagnostic(subject: str, test: str) -> Callable[[Estimate], float]:
-    return lambda estimate: estimate.selected.diagnostic(subject, test)
-
-
-_WEEKDAY_INDICES = (0.001, 0.028, 0.031, 0.025, 0.010, -0.021, -0.074)
-_PUBLISHED = (
-    Published("Seasonal amplitude a1, first pass", 0.0714, _parameter("a1")),
-    Published("Seasonal phase a2, first pass", 0.3974, _parameter("a2")),
-    Published("Seasonal constant a3, first pass", 0.0057, _parameter("a3")),
-    Published("Weight of the moving mean a4, first pass", 1.0038, _parameter("a4")),
-    *(
-        Published(f"{name.title()} index", index, _parameter(name))
-        for name, index in zip(WEEKDAYS, _WEEKDAY_INDICES, strict=True)
-    ),
-    Published("Spikes up", 216, _diagnostic("spikes", "up")),
-    Published("Spikes down", 226, _diagnostic("spikes", "down")),
-    Published("Hurst exponent", 0.3385, _diagnostic("hurst", "hurst")),
-    Published("Mean reversion, least squares", 0.1281, _parameter("mean_reversion_least_squares")),
-    Published("Mean reversion, likelihood", 0.1371, _parameter("mean_reversion")),
-    Published("GARCH alpha1", 0.0748, _parameter("alpha1")),
-    Published("GARCH beta1", 0.9186, _parameter("beta1")),
-    Published("Student t scale", 0.0693, _parameter("t_scale")),
-    Published("Student t degrees of freedom", 2.90, _parameter("shape")),
-)
-
-
 def preset(series_id: str) -> Preset:
     """The paper's window and settings."""
     options = {"method": "paper", "spike_threshold": 2.0, "level_decay": 0.975}
-    published = _PUBLISHED if series_id == "co.price" else ()
-    return Preset(options, date(1997, 1, 1), date(2013, 2, 6), published)
+    return Preset(options, date(1997, 1, 1), date(2013, 2, 6))

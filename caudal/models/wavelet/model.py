@@ -4,6 +4,7 @@ import time
 
 import pandas as pd
 
+from caudal.arrays import Floats
 from caudal.diagnostics import battery
 from caudal.estimation.engine import Fitted
 from caudal.estimation.transform import Transform
@@ -33,7 +34,7 @@ class Wavelet(Model[WaveletOptions]):
     options_type = WaveletOptions
 
     def paper_preset(self, series_id: str) -> Preset:
-        return paper.preset(series_id)
+        return paper.PRESET
 
     def fit(self, context: Context, options: WaveletOptions) -> Estimate:
         start = window_start(context.origin, context.start, options.window_days)
@@ -41,9 +42,10 @@ class Wavelet(Model[WaveletOptions]):
         sample = daily_sample(context.target, start, fewest)
         transform = Transform.choose(sample.values, options.transform)
         scaled = pd.Series(transform.forward(sample.values), sample.values.index)
+        values = scaled.to_numpy()
 
         started = time.perf_counter()
-        comparison = compare(scaled.to_numpy(), transform, options, rivals=context.detail)
+        comparison = compare(values, transform, options, rivals=context.detail)
         chosen, state = comparison.chosen, None
         equations = {model.band: model.fitted for model in chosen.models}
         if options.method == "causal":
@@ -65,11 +67,12 @@ class Wavelet(Model[WaveletOptions]):
         if not context.detail:
             return Estimate([selected], state)
         _add_evidence(selected, comparison, scaled, state, options.wavelet)
-        others = [
-            _describe(c, {m.band: m.fitted for m in c.models}, sample, transform, subject)
-            for c in comparison.contenders
-            if c is not chosen
-        ]
+        others = []
+        for rival in (each for each in comparison.contenders if each is not chosen):
+            equations = {model.band: model.fitted for model in rival.models}
+            others.append(_describe(rival, equations, sample, transform, subject))
+            if state is None:
+                others[-1].tables["fitted"] = _fitted_rows(scaled, (values - rival.predictions)[1:])
         return Estimate([selected, *others], state)
 
     def forecast(
@@ -127,10 +130,9 @@ def _add_evidence(
         pd.DataFrame(parts).assign(day=scaled.index).melt("day", var_name="component")
     )
     residuals = state.errors.residuals.to_numpy() if state else (values - chosen.predictions)[1:]
-    columns = {"day": scaled.index[1:], "fitted": values[1:] - residuals, "residual": residuals}
+    tables["fitted"] = _fitted_rows(scaled, residuals)
     if state:
-        columns["volatility"] = state.errors.volatility.to_numpy()
-    tables["fitted"] = pd.DataFrame(columns)
+        tables["fitted"]["volatility"] = state.errors.volatility.to_numpy()
     tests = [model.gate_tests for model in comparison.models]
     tables["diagnostics"] = pd.concat([tables["diagnostics"], *tests], ignore_index=True)
     grids = [
@@ -139,6 +141,12 @@ def _add_evidence(
         for (first, second), aic in sorted(model.grid.items())
     ]
     tables["curves"] = pd.DataFrame(grids, columns=["subject", "curve", "x", "value"])
+
+
+def _fitted_rows(scaled: pd.Series, residuals: Floats) -> pd.DataFrame:
+    """From the second day, which is the first with a prediction."""
+    fitted = scaled.to_numpy()[1:] - residuals
+    return pd.DataFrame({"day": scaled.index[1:], "fitted": fitted, "residual": residuals})
 
 
 MODEL = Wavelet()
