@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 BENCHMARKS ?= $(filter-out __init__ harness processes release soak,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
-.PHONY: demo install test lint bench soak docs pins
+.PHONY: demo install test test-chronos lint bench soak docs pins
 
 demo: install
 	@$(BIN)/caudal demo
@@ -14,6 +14,10 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# PyTorch stays out of .venv, so that the other tests run as on a default install.
+test-chronos: build/chronos/installed
+	PYTHONPATH=build/chronos $(BIN)/pytest tests/extras/real_chronos.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -33,7 +37,7 @@ docs: install
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group dev --group bench pyproject.toml -o constraints.txt
+		--extra dask --group dev --group bench pyproject.toml -o constraints.txt
 
 $(BIN)/uv:
 	@test -n "$(PYTHON)" || { echo "Caudal needs Python 3.11 or later" >&2; exit 1; }
@@ -46,6 +50,13 @@ $(BIN)/uv:
 
 .venv/installed-dev: .venv/installed
 	$(INSTALL) -e '.[dask]' --group dev
+	@touch $@
+
+build/chronos/installed: .venv/installed-dev
+	$(BIN)/python -m pip install --quiet --upgrade --target build/chronos -c constraints.txt \
+		torch==2.13.0 chronos-forecasting==3.0.0
+	PYTHONPATH=build/chronos $(BIN)/python -c \
+		'from caudal.models.chronos.weights import load_pipeline; load_pipeline("amazon/chronos-2")'
 	@touch $@
 
 .venv/installed-bench: .venv/installed-dev

@@ -60,11 +60,11 @@ def warm_refit(folder: Path) -> tuple[float, int]:
     return seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def watched_backtest(folder: Path) -> tuple[float, float, int]:
+def watched_backtest(folder: Path, *options: str, **variables: str) -> tuple[float, float, int]:
     """Wall seconds, CPU seconds and peak memory of the command and all its processes."""
-    command = [CAUDAL, "backtest", "--start", "2019-01-01", "--end", str(LAST_DAY)]
+    command, env = [CAUDAL, "backtest", *options], environment(folder, **variables)
     started, cpu, peak = time.monotonic(), {}, 0
-    with psutil.Popen(command, env=environment(folder), stdout=subprocess.DEVNULL) as run:
+    with psutil.Popen(command, env=env, stdout=subprocess.DEVNULL) as run:
         while run.poll() is None:
             try:
                 family = [run, *run.children(recursive=True)]
@@ -105,7 +105,8 @@ def measure(folder: Path) -> list[Figure]:
         refit, refit_peak = apart.submit(warm_refit, folder / "daily").result()
     query = start_seconds([CAUDAL, "sql", "select 1"], folder / "daily")
     imports = start_seconds([sys.executable, "-c", "import duckdb, typer"], folder)
-    wall, cpu, backtest_peak = watched_backtest(folder / "backtest")
+    span = "--start", "2019-01-01", "--end", str(LAST_DAY)
+    wall, cpu, backtest_peak = watched_backtest(folder / "backtest", *span)
     one_fit = auto_arima_seconds([pd.Timestamp(LAST_DAY)])
     monthly = auto_arima_seconds(list(pd.date_range("2019-01-01", LAST_DAY, freq="MS")))
     return [

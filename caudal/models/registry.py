@@ -19,6 +19,8 @@ MODULES = {
     "change-points": "caudal.models.change_points",
     "hydro": "caudal.models.hydro",
     "predispatch": "caudal.models.predispatch",
+    "lear": "caudal.models.lear",
+    "chronos": "caudal.models.chronos",
     "ensemble": "caudal.models.ensemble",
     "outlook": "caudal.models.outlook",
 }

@@ -18,7 +18,7 @@ def screen(demo_home):
 
 def test_the_demo_fits_every_model_and_ends_with_its_report(demo_home, screen):
     assert dict(rows(demo_home, "SELECT model, status FROM selected_fits")) == dict.fromkeys(
-        MODULES, "ok"
+        MODULES.keys() - {"lear", "chronos"}, "ok"
     )
     assert "SIMULATED" in screen
     assert Path(screen.splitlines()[-1].removeprefix("Report: ")).stat().st_size > 1_000_000

@@ -52,7 +52,7 @@ def test_every_model_has_its_pictures_and_all_say_what_they_are(warehouse):
     assert_reads_well(page)
     assert "Simulated data." in words(page)
     assert page.count('class="tag simulated"') == page.count('class="chart"')
-    for model in MODULES.keys() - {BASELINE}:
+    for model in MODULES.keys() - {BASELINE, "lear", "chronos"}:
         assert 'class="chart"' in section(page, model), model
         assert model == "ensemble" or '<span class="tag">in sample' in section(page, model)
 
