@@ -60,7 +60,7 @@ def realised_costs(home: Path) -> pd.DataFrame:
 
 def hedges(home: Path) -> list[Figure]:
     import_colombia(home, recent=True)
-    caudal(home, "import", reference.ROOT / "derivex")
+    caudal(home, "import", reference.ROOT / "climate/wksst9120.for", reference.ROOT / "derivex")
     where = ("--series", "my.load", "--timezone", "America/Bogota")
     caudal(home, "import", reference.ROOT / "load/retailer.csv", *where)
     costs = realised_costs(home)

@@ -69,8 +69,12 @@ def import_colombia(home: Path, *, recent: bool = False, **variables: str) -> No
     names += ["climate/oni.txt", "dane/IPP_Indices.xlsx"]
     caudal(home, "import", *(reference.ROOT / name for name in names), **variables)
     if recent:
-        caudal(home, "import", reference.ROOT / "climate/wksst9120.for")
         for name in ("price", "inflow", "reservoir", "demand"):
             caudal(
-                home, "import", reference.ROOT / f"xm/recent/{name}.csv", "--series", f"co.{name}"
+                home,
+                "import",
+                reference.ROOT / f"xm/recent/{name}.csv",
+                "--series",
+                f"co.{name}",
+                **variables,
             )

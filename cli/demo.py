@@ -19,7 +19,7 @@ def demo() -> None:
     """Run the daily flow offline on a simulated market, in a home of its own."""
     from caudal.markets import find_market
     from caudal.settings import load_settings
-    from cli.briefing import print_briefing
+    from cli.briefing import print_briefing, print_report_path
 
     home = Home(Home.current().root / "demo")
     warn(SIMULATED)
@@ -31,6 +31,7 @@ def demo() -> None:
     print_briefing(home, market, LAST_DAY)
     say("\nA query to try:")
     say(f'  CAUDAL_HOME={shlex.quote(str(home.root))} {shlex.quote(sys.argv[0])} sql "{_QUERY}"')
+    print_report_path(home, market)
     fail_if_any(problems)
 
 
