@@ -62,11 +62,13 @@ def test_it_adds_the_gap_for_each_hour_and_day_up_to_tomorrow():
     assert result.estimate.selected.parameter("gap") == pytest.approx(20)
 
 
-def test_a_rationing_cost_is_held_below_the_years_highest_price():
+def test_a_rationing_cost_is_held_near_the_years_highest_price_and_widens_the_interval():
     planned = np.where(DAY == "2024-03-05", 72_330, PLAN)
     highest = PLAN[(DAY > "2023-03-02") & (DAY <= "2024-03-01")].max()
     levels = daily(outcome(market(PLAN, planned)).forecast.levels)
     assert levels["median"][4] == pytest.approx(1.5 * highest)
+    widths = np.log(levels["q95"] / levels["q05"])
+    assert widths[4] > 10 * widths[3]
 
 
 def test_intervals_cover_from_three_weeks_of_pre_dispatch_on():

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from caudal.arrays import Floats
+from caudal.estimation.transform import Transform
 from caudal.models.results import QUANTILES
 
 _LEVELS = np.array(list(QUANTILES.values()))
@@ -17,9 +18,15 @@ _PRIOR_SHAPE, _PRIOR_SHAPE_DAYS = stdtrit(3, _LEVELS), 20
 """A few weeks cannot show the tails, so they start as Student's t with 3 degrees of freedom."""
 
 
-def roughness(hours: Floats) -> Floats:
-    """By day, how much its hours differ. Where offers are far apart, a small miss costs more."""
-    return hours.std(axis=1) + _FLAT_DAY_ROUGHNESS
+def roughness(medians: Floats, planned: Floats, scale: Transform) -> Floats:
+    """By day, how far off its estimate may be: the spread of its hours, and what was cut from them.
+
+    Where offers lie far apart, a small miss in demand costs more. A day held at the ceiling looks
+    flat, but is the least certain of all.
+    """
+    hours = scale.forward(medians)
+    cut = np.maximum(scale.forward(planned).mean(axis=1) - hours.mean(axis=1), 0)
+    return hours.std(axis=1) + cut + _FLAT_DAY_ROUGHNESS
 
 
 def error_quantiles(errors: Floats, delay: int) -> Floats:

@@ -104,9 +104,9 @@ class Predispatch(Model[PredispatchOptions]):
         assert price.hourly is not None
         learned, bounds = _calibrate(price, plan, options), options.bounds(price.hourly["value"])
         newest = price.values.index[-1:].repeat(len(days))
-        medians = learned.correction.apply(hours_on(plan, days), newest)
-        medians, scale = np.clip(medians, *bounds), learned.scale
-        rough = roughness(scale.forward(medians))
+        planned, scale = hours_on(plan, days), learned.scale
+        medians = np.clip(learned.correction.apply(planned, newest), *bounds)
+        rough = roughness(medians, planned, scale)
 
         reach = (days[-1].date() - context.origin).days
         daily, hourly = (
@@ -156,7 +156,7 @@ def _calibrate(price: SeriesData, plan: SeriesData, options: PredispatchOptions)
     delay = max(price.spec.publication_lag_days - plan.spec.publication_lag_days, 1)
     medians = correction.apply(planned, days - timedelta(delay))
     scale = log_like_scale(price)
-    rough = roughness(scale.forward(medians))[:, None]
+    rough = roughness(medians, planned, scale)[:, None]
     daily = scale.forward(actual.mean(axis=1)) - scale.forward(medians.mean(axis=1))
     hourly = scale.forward(actual) - scale.forward(medians)
     quantiles = (error_quantiles(one / rough, delay) for one in (daily[:, None], hourly))
