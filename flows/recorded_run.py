@@ -1,6 +1,8 @@
 """What every flow does at its start and its end."""
 
 import logging
+import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -22,6 +24,8 @@ from warehouse.writer import Writer, writing
 
 logger = logging.getLogger(__name__)
 
+_BLOCK_SETTING = re.compile(r"""^\s*notification_block\s*=\s*["']([^"']+)""", re.MULTILINE)
+
 
 @contextmanager
 def recorded_run(flow: str, market: str | None, as_of: date | None = None) -> Iterator[Writer]:
@@ -29,8 +33,9 @@ def recorded_run(flow: str, market: str | None, as_of: date | None = None) -> It
     for name in LOGGERS:
         logging.getLogger(name).setLevel(logging.INFO)
     home = Home.current()
-    settings, recorded = load_settings(home), False
+    recorded = False
     try:
+        settings = load_settings(home)
         with writing(
             home, settings, flow, market=market, as_of=as_of, prefect_run_id=flow_run.id
         ) as writer:
@@ -43,8 +48,8 @@ def recorded_run(flow: str, market: str | None, as_of: date | None = None) -> It
                     recorded = True
                 raise
     except Exception as error:
-        # The warehouse itself has failed, so the alert is sent without being stored.
-        if not recorded and (block := settings.notification_block):
+        # The warehouse or the settings have failed, so the alert is sent without being stored.
+        if not recorded and (block := _notification_block(home)):
             raise_if_interrupted()
             alert = failed_run_alert(None, flow, market, error)
             with _logging_non_delivery():
@@ -57,6 +62,16 @@ def final_state(writer: Writer) -> State:
     if writer.problems:
         return Failed(name="PartlyFailed", message="\n".join(writer.problems))
     return Completed()
+
+
+def _notification_block(home: Home) -> str | None:
+    """Even from settings that cannot be loaded: a typo there stops every scheduled run."""
+    with suppress(UsageError, OSError):
+        return load_settings(home).notification_block
+    found = None
+    with suppress(OSError):
+        found = _BLOCK_SETTING.search(home.settings_file.read_text("utf-8-sig", "replace"))
+    return os.environ.get("CAUDAL_NOTIFICATION_BLOCK") or (found[1] if found else None)
 
 
 def _record_failure(writer: Writer, flow: str, market: str | None, error: Exception) -> None:

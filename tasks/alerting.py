@@ -57,7 +57,8 @@ SELECT
     run_id AS key, series_id, max(largest_revision) AS share,
     arg_max(most_revised_day, largest_revision) AS day
 FROM downloaded JOIN series USING (series_id)
-WHERE largest_revision > {LARGE_REVISION} AND most_revised_day >= news_from AND step <> 'month'
+WHERE largest_revision > {LARGE_REVISION} AND most_revised_day >= news_from
+    AND step IN ('intraday', 'day')  -- Indices of weeks and months are routinely restated.
 GROUP BY series_id, run_id
 """
 
