@@ -19,6 +19,8 @@ from tests.simulated_data import simulated_dataset
 
 COLOMBIA = find_market("co", Settings())
 ORIGIN = date(2020, 3, 5)
+# `chronos` needs an optional extra. Its own tests check what it is shown.
+MODELS = [name for name in MODULES if name != "chronos"]
 
 # From the publishers' timetables, and not from the catalog, so that a wrong lag there fails here.
 LAGS = {
@@ -56,7 +58,7 @@ def a_day_sooner(dataset, name):
 
 def daily_run(dataset):
     outcomes = {}
-    for step in plan(daily_jobs(COLOMBIA), COLOMBIA, {}):
+    for step in plan([*daily_jobs(COLOMBIA), Job("lear", "co.price")], COLOMBIA, {}):
         context = context_for(step, COLOMBIA, dataset, outcomes, origin=ORIGIN)
         outcomes[step.job] = run_model(step.model, context, step.options)
     return outcomes
@@ -66,7 +68,8 @@ def backtest(dataset):
     """The refit is three days before the origin, so the last forecast comes from an update."""
     origins = [ORIGIN - timedelta(days=back) for back in (3, 2, 1, 0)]
     setting = Backtest("co.price", COLOMBIA, origins[0], ORIGIN)
-    steps = plan(backtest_jobs("co.price", COLOMBIA, None), COLOMBIA, {})
+    jobs = [*backtest_jobs("co.price", COLOMBIA, None), Job("lear", "co.price")]
+    steps = plan(jobs, COLOMBIA, {})
     parts = roll(setting, [s for s in steps if not s.model.record_days], dataset, origins)
     record = extend({}, parts, "co.price")
     parts += roll(setting, [s for s in steps if s.model.record_days], dataset, origins, record)
@@ -88,7 +91,7 @@ def datasets():
 
 def test_no_daily_fit_or_forecast_depends_on_later_data(datasets):
     true, false = map(daily_run, datasets)
-    assert {job.model for job in true} == set(MODULES)
+    assert {job.model for job in true} == set(MODELS)
     for job, outcome in true.items():
         assert outcome.usable, (job, outcome.estimate.selected.message)
         assert_same(
@@ -106,7 +109,7 @@ def test_no_daily_fit_or_forecast_depends_on_later_data(datasets):
 
 def test_no_backtest_forecast_depends_on_later_data(datasets):
     true, false = map(backtest, datasets)
-    for job in (Job(name, "co.price") for name in MODULES if find_model(name).forecasts):
+    for job in (Job(name, "co.price") for name in MODELS if find_model(name).forecasts):
         assert len(true[job].refits) == 1 or find_model(job.model).refit_days < 4
         assert_same(*([part.levels, part.volatility] for part in (true[job], false[job])))
 

@@ -50,14 +50,14 @@ class Ensemble(Model[EnsembleOptions]):
 
     def needs(self, series_id: str, market: Market, options: EnsembleOptions) -> tuple[Job, ...]:
         planned = [PREDISPATCH] if _has_predispatch(series_id, market, options) else []
-        return tuple(Job(model, series_id) for model in (*options.members, *planned))
+        return tuple(Job(model, series_id) for model in (*options.members_in(market), *planned))
 
     def fit(self, context: Context, options: EnsembleOptions) -> Estimate:
         members, panel = _current(context, options)
         blends, origins = learn_blends(context, options)
         reach = _reach(_estimated(context, options))
         notes = [] if origins else ["no track record yet, so the starting weights apply"]
-        if missing := [member for member in options.members if member not in members]:
+        if missing := [name for name in options.members_in(context.market) if name not in members]:
             notes.append(f"no forecast from {', '.join(missing)}")
         values = {"record_origins": float(origins)}
         if _has_predispatch(context.series_id, context.market, options):
@@ -117,7 +117,8 @@ def _current(context: Context, options: EnsembleOptions) -> tuple[tuple[str, ...
     found = {member: _forecast_of(member, context) for member in options.members}
     panel = Panel.align(list(found.values()), context.origin)
     if panel is None:
-        raise UnsuitableDataError(f"none of {', '.join(options.members)} made a forecast")
+        named = ", ".join(options.members_in(context.market))
+        raise UnsuitableDataError(f"none of {named} made a forecast")
     return tuple(member for member, levels in found.items() if levels is not None), panel
 
 

@@ -2,6 +2,7 @@
 
 from pydantic import Field, PositiveFloat, field_validator
 
+from caudal.markets import Market
 from caudal.models.predispatch.model import PREDISPATCH
 from caudal.models.protocol import Options
 from caudal.models.registry import HEADLINE, MODULES, find_model
@@ -16,6 +17,8 @@ _STARTING_WEIGHTS = {
     "jump-diffusion": (0.005, 0.08, 0.03),
     "wavelet": (0.002, 0.02, 0.03),
     "hydro": (0.978, 0.70, 0.85),
+    "lear": (1.0, 0.02, 0.6),
+    "chronos": (0.05, 0.02, 0.6),
 }
 
 
@@ -34,6 +37,11 @@ class EnsembleOptions(Options):
     """An error this old counts half as much as the newest."""
     calibration_rate: float = Field(0.015, ge=0, le=0.1)
     """How far one miss widens an interval. Zero leaves the intervals as combined."""
+
+    def members_in(self, market: Market) -> list[str]:
+        """The user's members, or else those of the default ones that run daily in this market."""
+        chosen = "members" in self.model_fields_set
+        return [name for name in self.members if chosen or find_model(name).daily_series(market)]
 
     @field_validator("members")
     @classmethod
