@@ -105,7 +105,7 @@ class Rows:
             raise _CellError("energy", "is negative. The kind says which way the energy goes")
         own = units.unit_in(as_text(self.sheet.cell(row, "energy")))
         typed = as_text(self.sheet.cell(row, "unit"))
-        per_month = re.sub(r"(?i) ?(/|per |por |al )? ?(mes|month)$", "", typed)
+        per_month = re.sub(r"(?i) ?(/|per |por |al )? ?(mes|month)$", "", typed.rstrip("."))
         stated = {own, per_month and units.standard(per_month)} - {None, ""}
         stated = stated or {units.unit_in(self.sheet.headers["energy"])} - {None}
         if len(stated) > 1:

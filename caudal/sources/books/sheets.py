@@ -64,6 +64,8 @@ def find_sheet(grid: Grid) -> Sheet | None:
         row = grid.cells[i]
         if _is_remark(row):
             notes.append(f"{places[i]} is taken as a remark: {quoted(row[row != ''][0])}")
+        elif fold(row[names.index("kind")]) in ("total", "totales", "subtotal"):
+            notes.append(f"{places[i]} is a total, and is not counted")
         elif [column_named(cell) for cell in row] != names:
             _check_alignment(row, header, places[i])
             kept.append(i)

@@ -25,9 +25,10 @@ PLAIN = HEADER + (
 SPANISH = (
     "Posición de la compañía;;;\n\n"
     "Tipo;Inicio;Fin;Energía;Unidad;Precio;Horas;Contrato;Cantidad;Contraparte\n"
-    "Demanda;ene-2025;dic-2025;20.000,0;MWh;;;;;\n;;;;\n"
+    "Demanda;ene-2025;dic-2025;20.000,0;MWh.;;;;;\n;;;;\n"
     "COMPRA;Enero 2025;jun-25;12.500.000;kwh/mes;$ 310;17:00 a 24:00;C-17;;=1+1\n"
     "Futuro;mar-2025;;;;402,5;;elm;-10;\n"
+    "Total;;;32.500,0;;;;;;\n"
     "Fuente: mesa de energía\n"
 )
 UNITS_IN_HEADERS = (
@@ -71,9 +72,10 @@ def test_the_same_book_saved_another_way_has_the_same_positions(tmp_path, text, 
 
 
 def test_what_is_not_used_is_named(tmp_path):
-    unused, remark = read(tmp_path, SPANISH).notes
+    unused, total, remark = read(tmp_path, SPANISH).notes
     assert "Contraparte" in unused
-    assert "row 8" in remark
+    assert "row 8 is a total" in total
+    assert "row 9" in remark
 
 
 def test_every_sheet_with_positions_is_read(tmp_path):
