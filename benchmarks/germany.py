@@ -19,8 +19,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso, LassoLarsIC
 from threadpoolctl import threadpool_limits
 
-from benchmarks.daily import watched_backtest
 from benchmarks.harness import Figure, publish, timed
+from benchmarks.processes import measured
 from benchmarks.release import release_variables
 from caudal.dataset import Dataset
 from caudal.diagnostics.comparison import diebold_mariano
@@ -52,7 +52,7 @@ _DATA = reference.ROOT / "europe" / "DE.csv"
 _GERMANY = find_market("de", Settings())
 _SETTING = Backtest("de.price", _GERMANY, FIRST_ORIGIN, LAST_ORIGIN, horizon=1)
 _BACKTEST = (
-    "--series", "de.price", "--start", str(FIRST_ORIGIN), "--end", str(LAST_ORIGIN),
+    "backtest", "--series", "de.price", "--start", str(FIRST_ORIGIN), "--end", str(LAST_ORIGIN),
     "--horizon", "1", "--models", HEADLINE,
 )  # fmt: skip
 _PUBLISHED = ("published LEAR", "published DNN")
@@ -107,8 +107,8 @@ def scores(where: str, errors: pd.DataFrame, most: float) -> list[Figure]:
     figures = [Figure(f"{where}: hours scored", f"{len(errors):,}")]
     for name, share in relative(errors).drop("weekly").sort_values().items():
         target = (f"at most {most}", share <= most) if name == HEADLINE else ()
-        measured = f"{errors[name].mean():.2f}; {share:.3f}"
-        figures.append(Figure(f"{where}: {name}, MAE in EUR/MWh; relative", measured, *target))
+        both = f"{errors[name].mean():.2f}; {share:.3f}"
+        figures.append(Figure(f"{where}: {name}, MAE in EUR/MWh; relative", both, *target))
     days = errors.groupby(errors.index.date).mean()
     for name in _PUBLISHED:
         statistic, chance = diebold_mariano((days[HEADLINE] - days[name]).to_numpy(), 1)
@@ -127,7 +127,7 @@ def coverage(where: str, levels: pd.DataFrame, *, has_target: bool = False) -> F
 
 def with_inputs(folder: Path) -> list[Figure]:
     """The installed command's backtest, and then the same with the extra if that is installed."""
-    _, _, peak = watched_backtest(imported(folder), *_BACKTEST)
+    usage = measured(imported(folder), *_BACKTEST)
     dataset, record = stored(folder)
     errors = absolute_errors({name: record[name] for name in (HEADLINE, "hydro", "lear")})
     figures = scores("No extra", errors, MOST_RELATIVE_MAE)
@@ -135,12 +135,11 @@ def with_inputs(folder: Path) -> list[Figure]:
         ours, theirs = relative(own)[[HEADLINE, _PUBLISHED[0]]]
         what = f"No extra, {year}: ensemble, relative MAE"
         figures.append(Figure(what, f"{ours:.3f}", f"LEAR's {theirs:.3f}", ours <= theirs))
-    gigabytes = peak / 2**30
-    what = "No extra: peak memory of the backtest's processes"
     figures += [
         coverage("No extra: ensemble", record[HEADLINE], has_target=True),
         coverage("No extra: lear", record["lear"]),
-        Figure(what, f"{gigabytes:.2f} GB", f"at most {MOST_GB} GB", gigabytes <= MOST_GB),
+        usage.memory("No extra: the backtest", MOST_GB),
+        Figure("No extra: the backtest, CPU time", f"{usage.cpu:.0f} s"),
     ]
     if find_spec("chronos") is None:
         return [*figures, Figure("With the extra", "not measured: it is not installed")]
@@ -170,9 +169,9 @@ def with_chronos(dataset: Dataset, record: Record) -> list[Figure]:
 def from_prices_alone(folder: Path) -> list[Figure]:
     """The ensemble with its inputs turned off, against the release's."""
     ours, theirs = imported(folder / "ours", "[markets.de]\ninputs = []"), folder / "release"
-    watched_backtest(ours, *_BACKTEST)
+    measured(ours, *_BACKTEST)
     caudal(theirs, "import", _DATA, **release_variables())
-    watched_backtest(theirs, *_BACKTEST, **release_variables())
+    measured(theirs, *_BACKTEST, **release_variables())
     record = {home.name: stored(home)[1][HEADLINE] for home in (ours, theirs)}
     now, before = relative(absolute_errors(record))[list(record)]
     what = "Prices alone: ensemble, relative MAE"
@@ -214,9 +213,9 @@ def speed(folder: Path) -> list[Figure]:
         options = LEAR.options_type(**chosen)
         warm = replace(cold, memory=LEAR.fit(before, options).memory)
         seconds, anew = (timed(lambda c=c, o=options: LEAR.fit(c, o))[0] for c in (warm, cold))
-        measured = f"{seconds:.2f} s, {peer / seconds:.0f}x as fast; {anew:.2f} s from cold"
+        times = f"{seconds:.2f} s, {peer / seconds:.0f}x as fast; {anew:.2f} s from cold"
         target = f"at least {LEAST_SPEED_UP}x", peer / seconds >= LEAST_SPEED_UP
-        figures.append(Figure(f"Daily refit: {label}", measured, *target))
+        figures.append(Figure(f"Daily refit: {label}", times, *target))
     return figures
 
 

@@ -19,7 +19,7 @@ _CLIP = 5.0
 
 def input_columns(history: History, rows: Positions, unit: Floats) -> Columns:
     """Each input's daily mean: its recent moves, its known moves ahead, and its level."""
-    columns = {}
+    columns: Columns = {}
     for one in history.named.series:
         past, ahead = _standardised(one, one.values.mean(axis=1), rows)
         moves = {f"surge{days}": past[:, 0] - past[:, 1 : days + 1].mean(1) for days in (1, 7, 27)}
