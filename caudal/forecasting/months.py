@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from caudal.dataset import SeriesData
+from caudal.errors import UnsuitableDataError
 from caudal.forecasting.runner import PlannedJob, fit_model
 from caudal.markets import Market
 from caudal.models.common.months import MonthModel, month_forecast_rows
@@ -44,9 +45,11 @@ def forecast_months(step: PlannedJob, context: Context) -> pd.DataFrame | Fit:
     estimate = fit_model(model, context, options)
     if estimate.state is None:
         return estimate.selected
-    scenarios = model.scenarios(
-        estimate.state, context, options, delivery_months(context.origin)[-1]
-    )
+    try:
+        last_month = delivery_months(context.origin)[-1]
+        scenarios = model.scenarios(estimate.state, context, options, last_month)
+    except UnsuitableDataError as reason:
+        return estimate.marked("skipped", str(reason)).selected
     return month_forecast_rows(model.name, scenarios, context)
 
 

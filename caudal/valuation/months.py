@@ -46,23 +46,25 @@ class DeliveryMonths:
     scarcity: tuple[Exceedance, ...]
 
     def rows(
-        self, contract: str, measure: str, value: Floats, error: Floats, strike: ArrayLike
+        self, contract: str, measures: dict[str, tuple[Floats, Floats]], strike: ArrayLike
     ) -> pd.DataFrame:
-        """One measure of every month, with the columns of `valuations`."""
+        """Rows of `valuations`, from each measure's value and standard error by month."""
+        count = len(measures)
+        values, errors = np.hstack(list(measures.values()))
         return pd.DataFrame(
             {
                 "series_id": self.series_id,
                 "origin": np.datetime64(self.origin, "us"),
-                "month": self.months,
+                "month": np.tile(self.months, count),
                 "contract": contract,
-                "measure": measure,
-                "scarcity_id": pd.array([None] * len(value), dtype="str"),
-                "strike": strike,
-                "value": value,
-                "std_error": error,
+                "measure": np.repeat(list(measures), len(self.months)),
+                "scarcity_id": pd.array([None] * len(values), dtype="str"),
+                "strike": np.resize(strike, len(values)),
+                "value": values,
+                "std_error": errors,
                 "unit": self.unit,
-                "known_days": self.known_days,
-                "first_version_days": self.first_version_days,
+                "known_days": np.tile(self.known_days, count),
+                "first_version_days": np.tile(self.first_version_days, count),
             }
         )
 
@@ -77,7 +79,8 @@ def summarise_months(scenarios: Scenarios, months: pd.DatetimeIndex) -> Delivery
     outcomes = {name: np.array([each[name] for each in by_month]) for name in by_month[0]}
 
     def totals(days: pd.Series) -> np.ndarray:
-        return days.resample("MS").sum().reindex(months, fill_value=0).to_numpy()
+        in_month = days.index.to_numpy().astype("datetime64[M]") == months.to_numpy()[:, None]
+        return in_month @ days.to_numpy()
 
     settled = scenarios.settlement.settle(known.hours.to_numpy(), known.hours.index)
     past = {name: pd.Series(settled[:, BLOCKS[name]].mean(1), known.hours.index) for name in blocks}
@@ -87,7 +90,7 @@ def summarise_months(scenarios: Scenarios, months: pd.DatetimeIndex) -> Delivery
         scenarios.unit,
         scenarios.origin,
         months,
-        totals(known.daily.notna()),
+        totals(pd.Series(1, known.daily.index)),
         np.zeros_like(lengths)
         if known.first_version is None
         else totals(pd.Series(1, known.first_version)),
@@ -115,7 +118,8 @@ def _outcomes(
         for name, strike in strikes.items():
             parts[f"{name} hours"].append((hours > strike).sum(axis=1, dtype=np.int16))
             excess = hours - strike
-            parts[f"{name} excess"].append(np.maximum(excess, 0, out=excess).mean(axis=1))
+            np.maximum(excess, 0, out=excess)
+            parts[f"{name} excess"].append(np.einsum("ph->p", excess) / hours.shape[1])
         if capped:
             np.copyto(hours, cap, where=hours > trigger)
         by_hour = np.einsum("pdh->ph", hours.reshape(batch.paths, -1, 24)) / month.days_in_month

@@ -122,12 +122,11 @@ class Pricer:
 
     def _estimate(self, figures: Callable[[Floats], Figures], strike: ArrayLike) -> pd.DataFrame:
         by_section = figures(self.sections)
-        return pd.concat(
-            self.months.rows(
-                self.block, name, whole[:, 0], standard_error(by_section[name]), strike
-            )
+        measures = {
+            name: (whole[:, 0], standard_error(by_section[name]))
             for name, whole in figures(self.whole).items()
-        )
+        }
+        return self.months.rows(self.block, measures, strike)
 
 
 def _quantile(ordered: Floats, share: float) -> Floats:

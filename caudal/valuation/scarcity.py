@@ -25,7 +25,7 @@ def scarcity_rows(months: DeliveryMonths) -> list[pd.DataFrame]:
     """For each scarcity price: the chance of an hour above it, their number, and the excess."""
     return [
         months.rows(
-            "base", measure, values.mean(axis=1), standard_error(values), scarcity.strike
+            "base", {measure: (values.mean(axis=1), standard_error(values))}, scarcity.strike
         ).assign(unit=unit, scarcity_id=scarcity.series_id)
         for scarcity in months.scarcity
         for measure, values, unit in (
