@@ -39,21 +39,21 @@ _SETTINGS = {
     "CAUDAL_HISTORY_DAYS": "0",
     "CAUDAL_REREAD_DAYS": str(_REREAD_DAYS),
 }
-# The faults of each day of a cycle. The last days of all have none, so that every hole can close.
+# The faults of each day of a cycle. The last day of all has none, so that every hole can close.
 _CYCLE = (
-    {"wrong import", "hole"},
-    {"damaged private copy"},
-    {"refusal"},
-    {"kill"},
-    {"damaged snapshot"},
-    {"outage"},
+    {"wrong import", "hole", "damaged private copy"},
+    {"refusal", "kill"},
+    {"outage", "damaged snapshot"},
     {"outage"},
     set(),
     {"hole"},
     set(),
+    {"refusal"},
+    set(),
+    set(),
+    set(),
     set(),
 )
-_CALM_DAYS = 2
 _CHECKED = ("co.price", "co.price_tx1", "co.inflow", "co.reservoir", "co.demand")
 _KEYS = {
     "observations": "series_id, start_utc",
@@ -240,7 +240,7 @@ def live(soak: Soak, days: int) -> list[Figure]:
     parts = {"snapshot": home.snapshot, "raw": home.raw, "prefect": home.prefect}
     soak.begin(days)
     for day in range(days):
-        faults = _CYCLE[day % len(_CYCLE)] if day < days - _CALM_DAYS else set()
+        faults = _CYCLE[day % len(_CYCLE)] if day < days - 1 else set()
         started = time.monotonic()
         soak.live_a_day(faults, days - day - 1)
         sizes.append([size_in_mb(path) for path in parts.values()])
@@ -274,7 +274,12 @@ def live(soak: Soak, days: int) -> list[Figure]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Daily runs against stand-ins, with faults.")
-    parser.add_argument("--days", type=int, default=120, help="How many, at least 4.")
+    parser.add_argument(
+        "--days",
+        type=int,
+        default=120,
+        help="How many, at least 4, which meet every kind of fault.",
+    )
     parser.add_argument("--keep", type=Path, help="A new folder for the home and the log.")
     arguments = parser.parse_args()
     if (days := arguments.days) < 4:

@@ -4,6 +4,7 @@ Prefect's own temporary server starts only after the command's imports, writes i
 user's screen, and outlives a killed parent.
 """
 
+import gc
 import os
 import socket
 import sys
@@ -30,6 +31,7 @@ def serve(listener: socket.socket) -> None:
         os._exit(1)
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
+    gc.set_threshold(100_000)  # Collecting less often saves a third of the import.
     from prefect.server.api.server import create_app  # This takes seconds.
 
     config = uvicorn.Config(
