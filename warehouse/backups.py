@@ -63,9 +63,11 @@ def back_up(home: Home, folder: Path | None = None) -> Copied:
         with replacing(draft.root / _CHECKSUMS) as checksums:
             checksums.write_text("".join(lines), "utf-8")
 
-        replaced = new_folder(target.root, "replaced") if earlier else None
-        for path in earlier:
-            path.replace(target.root / str(replaced) / path.name)
+        replaced = None
+        if earlier:
+            replaced = new_folder(target.root, "replaced")
+            for path in earlier:
+                path.replace(replaced / path.name)
         # The database comes last, so that a folder that has one is a whole back-up.
         for path in sorted(draft.root.iterdir(), key=draft.snapshot.__eq__):
             path.replace(target.root / path.name)

@@ -169,7 +169,9 @@ def keep_rows(writer: Writer, spec: SeriesSpec, rows: pd.DataFrame, load_id: int
     """
     ordered = rows[["start_utc", "minutes", "value", "version"]].sort_values(["start_utc", "value"])
     hashes = pd.util.hash_pandas_object(ordered.astype({"version": "string"}), index=False)
-    rows_hash = hashlib.sha256(hashes.to_numpy().tobytes()).hexdigest()[:16]
+    rows_hash = hashlib.sha256(spec.timezone.encode() + hashes.to_numpy().tobytes()).hexdigest()[
+        :16
+    ]
     kept = "SELECT 1 FROM loads WHERE series_id = ? AND rows_hash = ? LIMIT 1"
     if not writer.execute(kept, spec.series_id, rows_hash).fetchall():
         with writer.staged(_with_local_time(rows, spec.timezone)):

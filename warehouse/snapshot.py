@@ -13,7 +13,7 @@ from warehouse.database import OFFLINE, DamagedError, check_database, connect_to
 from warehouse.schema import is_behind, migrate
 
 # What DuckDB raises when a query meets a bad block.
-READ_ERRORS = (
+_READ_ERRORS = (
     duckdb.IOException,
     duckdb.SerializationException,
     duckdb.InternalException,
@@ -98,7 +98,7 @@ def _connect_to_read(path: Path) -> duckdb.DuckDBPyConnection:
 
 
 def _is_read_error(error: duckdb.Error) -> bool:
-    return isinstance(error, READ_ERRORS) or "orrupt" in str(error)
+    return isinstance(error, _READ_ERRORS) or "corrupt" in str(error).lower()
 
 
 def _mend_if_damaged(home: Home) -> bool:
