@@ -15,9 +15,11 @@ from caudal.sources.protocol import Window
 from caudal.sources.registry import open_source
 from flows.recorded_run import final_state, recorded_run
 from tasks.artifacts import publish_artifacts, publish_report
+from tasks.books import value_books
 from tasks.fitting import Fitter, dataset_for
 from tasks.ingest import Ingestion
 from tasks.models import fit
+from tasks.notify import deliver
 from warehouse.downloads import read_days
 from warehouse.forecasts import read_outcomes
 from warehouse.freshness import local_today
@@ -30,7 +32,8 @@ from warehouse.writer import Writer
 def late_predispatch(market: str = "co") -> State:
     """Issue today's forecast and the report again if tomorrow's pre-dispatch has come since.
 
-    Only the models that use it run again. A look that finds nothing writes nothing.
+    Only the models that depend on it run again, and the books are valued on their forecast. A look
+    that finds nothing writes nothing.
     """
     home = Home.current()
     settings = load_settings(home)
@@ -56,6 +59,9 @@ def late_predispatch(market: str = "co") -> State:
         # Read again, since another run may have finished while this one waited for the lock.
         if origin := origin_to_reissue(writer.connection, chosen, today):
             _reissue(writer, chosen, origin, today)
+            value_books(writer, chosen, origin, None)
+            if block := settings.notification_block:
+                deliver(writer, block)
             publish_artifacts(writer, chosen)
     publish_report(writer, chosen)
     return final_state(writer)

@@ -42,7 +42,7 @@ class Simem(Service):
 
     name = "simem"
     endpoint = Endpoint("XM SIMEM", "https://www.simem.co/backend-files/api")
-    probed = ("co.price",)
+    probed = ("co.price", "co.price_transactions")
 
     def first_days(self) -> dict[str, date]:
         since_2013 = dict.fromkeys(_DATASETS, date(2013, 1, 1))

@@ -1,7 +1,9 @@
 """The daily flow and the backfill through the command, against stand-ins with faults."""
 
 import subprocess
-from datetime import date, timedelta
+import sys
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import duckdb
 import pytest
@@ -10,7 +12,17 @@ from caudal.home import Home
 from tests.commands import CAUDAL, caudal, environment, rows, value
 from tests.standins import Response, StandIns
 
-TODAY = date.today()
+TODAY = datetime.now(ZoneInfo("America/Bogota")).date()
+THREE_LOOKS = """
+from caudal.home import Home
+from flows.server import prefect_api
+
+with prefect_api(Home.current()) as wait:
+    from flows.late_predispatch import late_predispatch
+
+    wait()
+    print(*(late_predispatch(return_state=True).name for _ in range(3)))
+"""
 
 
 def ago(days):
@@ -20,11 +32,13 @@ def ago(days):
 @pytest.fixture
 def services():
     with StandIns(ago(2)) as services:
+        services.xm_portal.first_day = ago(45)
         yield services
 
 
 def variables(services):
-    return services.environment() | {"CAUDAL_FIRST_RUN_YEARS": "1", "CAUDAL_HTTP_ATTEMPTS": "2"}
+    chosen = {"FIRST_RUN_YEARS": "1", "HISTORY_DAYS": "0", "HTTP_ATTEMPTS": "2"}
+    return services.environment() | {f"CAUDAL_{name}": text for name, text in chosen.items()}
 
 
 def kill_at(stage, home, services, *arguments):
@@ -42,6 +56,25 @@ def assert_stored(home, server, series_id, less=()):
     assert stored == pytest.approx(expected, rel=1e-6)
 
 
+def assert_a_late_predispatch_gives_a_second_issue(home, services):
+    tomorrow = "SELECT median FROM forecasts WHERE model = 'ensemble' AND lead = 1 AND hour IS NULL"
+    report = home / "reports/co.en.html"
+    before = (value(home, tomorrow), report.read_text())
+    services.xm_portal.today = TODAY
+    services.xm_portal.reply_next(Response(404), times=2)
+    looks = caudal(home, "-c", THREE_LOOKS, program=sys.executable, **variables(services))
+    assert looks.stdout.split() == ["NotYet", "Completed", "Skipped"]
+    assert value(home, tomorrow) != before[0]
+    assert report.read_text() != before[1]
+    shown = caudal(home, "forecast")
+    assert f"Issue 2 of {TODAY}" in shown.stdout
+    assert "no pre-dispatch" not in shown.stdout + shown.stderr
+    issues = "SELECT issue, is_current, predispatch_through FROM forecast_issues WHERE model = ?"
+    assert sorted(rows(home, issues, "ensemble")) == [(1, False, ago(1)), (2, True, ago(-1))]
+    refitted = "SELECT DISTINCT model FROM fits JOIN runs USING (run_id) WHERE flow = 'reissue'"
+    assert sorted(rows(home, refitted)) == [("ensemble",), ("outlook",), ("predispatch",)]
+
+
 def test_a_market_is_kept_up_through_faults_kills_revisions_and_an_outage(home, services):
     xm = services.sinergox
     xm.reply_next(Response(None))
@@ -50,14 +83,23 @@ def test_a_market_is_kept_up_through_faults_kills_revisions_and_an_outage(home, 
     xm.missing_hours["co.price", ago(40), 5] = ""
     xm.omitted_days.add(("co.inflow", ago(50)))
     xm.empty_as_400 = services.noaa.outage = True
-    first = caudal(home, "run", **variables(services))
+    first = caudal(home, "run", **variables(services) | {"CAUDAL_HISTORY_DAYS": "20"})
+    assert value(home, "SELECT min(day) FROM daily WHERE series_id = 'co.price'") == ago(385)
+    reported = datetime.fromtimestamp((home / "reports/co.en.html").stat().st_mtime, UTC)
+    history_began = value(home, "SELECT started_at FROM runs WHERE flow = 'backfill'")
+    assert reported < history_began.replace(tzinfo=UTC)
+    assert "There was no pre-dispatch for tomorrow" in first.stdout + first.stderr
     assert "enso.oni was not updated" in first.stderr
     assert f"ensemble, from data up to {ago(5)}" in first.stdout
     assert_stored(home, xm, "co.price", less=[ago(40)])
     assert_stored(home, xm, "co.inflow", less=[ago(50)])
     assert_stored(home, xm, "co.demand")
+    assert_stored(home, xm, "co.scarcity_weighted")
+    assert_stored(home, services.simem, "co.price_transactions")
+    assert_stored(home, services.xm_portal, "co.predispatch")
     assert ("co.demand",) in rows(home, "SELECT series_id FROM quarantine")
     assert "All is well" in caudal(home, "status").stdout
+    assert_a_late_predispatch_gives_a_second_issue(home, services)
 
     snapshot = Home(home).snapshot.read_bytes()
     services.today, services.noaa.outage = ago(1), False
@@ -71,10 +113,12 @@ def test_a_market_is_kept_up_through_faults_kills_revisions_and_an_outage(home, 
         outage = caudal(home, "run", status=1, **variables(services))
     assert "co.inflow was not updated" in outage.stderr
     assert "days old" in outage.stdout
-    assert rows(home, "SELECT status FROM runs ORDER BY run_id") == [
-        ("completed",),
-        ("crashed",),
-        ("partial",),
+    assert rows(home, "SELECT flow, status FROM runs ORDER BY run_id") == [
+        ("daily", "completed"),
+        ("backfill", "completed"),
+        ("reissue", "completed"),
+        ("daily", "crashed"),
+        ("daily", "partial"),
     ]
     assert value(home, "SELECT max(origin) FROM forecasts WHERE model = 'ensemble'") >= ago(4)
     assert value(home, "SELECT count(*) FROM loads WHERE source = 'simem'") > 0
