@@ -1,5 +1,6 @@
-"""Reading and validating files: against pandas on XM's workbooks, and as the rows grow tenfold."""
+"""Reading files: against pandas, as the rows grow tenfold, with a far cell, and at the limits."""
 
+import resource
 import tempfile
 import tracemalloc
 from collections.abc import Sequence
@@ -7,12 +8,15 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
 from benchmarks.harness import Figure, publish, timed
+from caudal.sources.files import limits
 from caudal.sources.files.hints import Hints
 from caudal.sources.files.reader import read_file
 from expectations.validate import validate
+from tests.commands import caudal
 from tests.reference import ROOT
 
 _OWN_SERIES = Hints(series="my.price", timezone="UTC")
@@ -66,5 +70,46 @@ def _growth() -> list[Figure]:
     ]
 
 
+def _far_cell() -> Figure:
+    """A year of Derivex's closes, with and without one error in column 16,348."""
+    book = openpyxl.Workbook()
+    book.active.append(["Nemo", *(f"ELM{m}{y}F" for y in range(24, 30) for m in "FGHJKMNQUVXZ")])
+    for day in pd.bdate_range("2024-01-01", "2024-12-31"):
+        book.active.append([day, *np.random.default_rng(day.day).uniform(200, 600, 72).round(2)])
+    with tempfile.TemporaryDirectory() as folder:
+        book.save(plain := Path(folder) / "plain.xlsx")
+        book.active.cell(1, 16_348, "#VALUE!")
+        book.save(far := Path(folder) / "far.xlsx")
+        (near, _), (with_far, _) = (timed(partial(read_file, path)) for path in (plain, far))
+    return Figure(
+        "A sheet of closes with one cell in column 16,348, against the same sheet without it",
+        f"{with_far:.2f} s against {near:.2f} s: {with_far / near:.2f} times",
+        "at most 2",
+        with_far <= 2 * near,
+    )
+
+
+def _largest_file() -> Figure:
+    """The whole command on a file with the most rows, values and cells that are allowed."""
+    times = pd.date_range("1960-01-01", periods=limits.ROWS - 2, freq="15min", name="time")
+    values = np.random.default_rng(0).uniform(
+        100, 900, (len(times), limits.CELLS // limits.ROWS - 1)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "largest.csv"
+        pd.DataFrame(values.round(2), times).add_prefix("x").to_csv(path)
+        del values
+        options = ["--series", "my.price", "--column", "x0", "--timezone", "UTC"]
+        caudal(Path(folder) / "home", "import", path, *options)
+        size = path.stat().st_size / 1e6
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9
+    return Figure(
+        f"Peak memory of `caudal import` at the limits ({len(times):,} rows, {size:.0f} MB)",
+        f"{peak:.2f} GB",
+        "under 2 GB",
+        peak < 2,
+    )
+
+
 if __name__ == "__main__":
-    publish("files", "Files", [_against_pandas(), *_growth()])
+    publish("files", "Files", [_against_pandas(), *_growth(), _far_cell(), _largest_file()])

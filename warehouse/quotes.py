@@ -1,10 +1,6 @@
-"""Store and read Derivex's closing prices. Where loads overlap, the newest one counts."""
+"""Store Derivex's closing prices. Where loads overlap, the newest one counts."""
 
 from dataclasses import asdict
-from datetime import date
-
-import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from caudal.sources.batch import Payload, Quotes
 from warehouse.loads import Load
@@ -44,18 +40,6 @@ SELECT $1 AS series_id, $2 AS source, $3 AS load_id, * FROM (
 )
 """
 
-_READ = """
-WITH compared AS (
-    SELECT *, close IS DISTINCT FROM lag(close) OVER future AS moved
-    FROM futures_quotes WHERE day <= $1
-    WINDOW future AS (PARTITION BY contract, month ORDER BY day)
-)
-SELECT day, contract, month, close, max(day) FILTER (moved) OVER future AS changed_on
-FROM compared
-WINDOW future AS (PARTITION BY contract, month ORDER BY day)
-ORDER BY contract, month, day
-"""
-
 
 def record_quotes(writer: Writer, payload: Payload, quotes: Quotes) -> Load:
     """Store a file's closes as one load. Call it within a transaction."""
@@ -89,11 +73,3 @@ def rebuild_quotes(writer: Writer) -> None:
     """Fill `futures_quotes` afresh from the loads that have not been undone."""
     writer.execute("DELETE FROM futures_quotes")
     writer.execute(_REBUILD)
-
-
-def read_quotes(connection: DuckDBPyConnection, through: date | None = None) -> pd.DataFrame:
-    """Closes up to a trading day: day, contract, month, close and changed_on.
-
-    Most closes only repeat the day before's. `changed_on` is the day on which one last moved.
-    """
-    return connection.execute(_READ, [through or date.max]).df()

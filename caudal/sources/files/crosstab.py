@@ -111,6 +111,13 @@ def _count(labels: np.ndarray, numbers: dict[int, float]) -> list[int]:
     return max(counts, key=len)
 
 
+def _titles(grid: Grid, top: int) -> np.ndarray:
+    """The rows above the table. Those that a separator of spaces cut up are whole again."""
+    if grid.separator != " ":
+        return grid.cells[:top]
+    return np.array([[" ".join(row).strip()] for row in grid.cells[:top]], dtype=object)
+
+
 def _across(grid: Grid) -> _Frame | None:
     for top, row in enumerate(grid.cells[: min(HEADER_ROWS, len(grid.cells) - 1), :_REACH]):
         if any(map(is_date, row)) and sum(map(is_number, row)) > 1:
@@ -126,7 +133,7 @@ def _across(grid: Grid) -> _Frame | None:
                 years = np.array([year_number(cell) for cell in body[:, 0]])
                 shifted |= (widths <= run[-1]) & (years < years.max())
             lines = np.broadcast_to(grid.lines[top + 1 :, None], body.shape)
-            return _Frame(part, run, grid.cells[top], body, lines, shifted, grid.cells[:top])
+            return _Frame(part, run, grid.cells[top], body, lines, shifted, _titles(grid, top))
     return None
 
 
@@ -144,7 +151,7 @@ def _down(grid: Grid) -> _Frame | None:
             body = np.delete(cells, column, axis=0)
             lines = np.broadcast_to(grid.lines[top : run[-1] + 1], body.shape)
             run, shifted = [place - top for place in run], np.zeros(len(body), dtype=bool)
-            return _Frame(part, run, cells[column], body, lines, shifted, grid.cells[:top], True)
+            return _Frame(part, run, cells[column], body, lines, shifted, _titles(grid, top), True)
     return None
 
 

@@ -88,6 +88,11 @@ def place_intervals(
     axis: TimeAxis, timezone: str, filled: np.ndarray, versions: Any = None
 ) -> Intervals:
     """Place intervals of an hour or less in UTC. `filled` marks the entries with a value."""
+    if axis.is_short and (_day_lengths(_distinct(axis.stamps.days), timezone)[1] >= 1440).any():
+        raise InputError(
+            "The hours run from 1 to 23, so it is not clear whether they count 0-23 or 1-24. "
+            "No option tells: include a whole day, or write times such as 07:00"
+        )
     stamps, long_days = _counted_through(axis, timezone, filled)
     minutes = np.nan_to_num(stamps.minutes)
     wall = _wall(stamps.days, minutes)
@@ -126,7 +131,7 @@ def _counted_through(
     days, repeats = axis.stamps.days, axis.repeats
     if repeats is None:
         return axis.stamps, days[:0]
-    long_days = np.unique(days[repeats & filled & ~np.isnat(days)])
+    long_days = _distinct(days[repeats & filled])
     minutes = axis.stamps.minutes.copy()
     for day, length in zip(long_days, _day_lengths(long_days, timezone)[1], strict=True):
         if length <= 1440:
@@ -138,6 +143,10 @@ def _counted_through(
         minutes[on_day & (repeats | (minutes >= minutes[on_day & repeats].min() + 60))] += 60
     minutes[repeats & ~np.isin(days, long_days)] = 1440
     return replace(axis.stamps, minutes=minutes), long_days
+
+
+def _distinct(days: np.ndarray) -> np.ndarray:
+    return np.unique(days[~np.isnat(days)])
 
 
 def _day_lengths(days: np.ndarray, timezone: str) -> tuple[pd.DatetimeIndex, np.ndarray]:
@@ -198,7 +207,7 @@ def _place_counted_days(
     long_days: np.ndarray,
 ) -> np.ndarray:
     """Place the days whose hours are counted straight through a clock change, 1-23 or 1-25."""
-    days = np.unique(stamps.days[~np.isnat(stamps.days)])
+    days = _distinct(stamps.days)
     first, lengths = _day_lengths(days, timezone)
     placed = np.zeros(len(starts), dtype=bool)
     for index in np.flatnonzero(lengths != 1440):

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,7 @@ from caudal.sources.files.hints import Hints
 from caudal.sources.files.recognition import read_tables
 from caudal.sources.files.saved_replies import Found, read_reply
 from caudal.sources.files.text import decode, text_grid
+from caudal.sources.files.web_page import html_grids
 from caudal.sources.files.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, workbook_grids
 from caudal.sources.replies import head_of
 
@@ -124,4 +126,6 @@ def _grids(content: bytes, sheet: str | None) -> tuple[list[Grid], list[str]]:
         from caudal.sources.files.parquet import parquet_grid
 
         return [parquet_grid(content)], []
-    return [text_grid(decode(content))], []
+    text = decode(content)
+    is_page = text.lstrip().startswith("<") and re.search(r"<table\b", text, re.IGNORECASE)
+    return html_grids(text) if is_page else [text_grid(text)], []

@@ -71,7 +71,7 @@ def read_simem_table(table: Table, name: str, hints: Hints) -> Found:
 
 
 def _simem_columns(table: Table) -> dict[str, int | None]:
-    return {name: table.find(fold(name).replace(" ", " ?")) for name in simem.COLUMNS}
+    return {name: table.find(fold(name)) for name in simem.COLUMNS}
 
 
 def _asked(hints: Hints) -> SeriesSpec | None:

@@ -70,7 +70,8 @@ class Table:
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose folded label matches the pattern."""
-        matches = re.compile(pattern).fullmatch
+        # In one letter case, a label such as CodigoEmbalse no longer shows where its words part.
+        matches = re.compile(re.sub(r" (?!\?)", " ?", pattern)).fullmatch
         return [column for column, label in enumerate(self.labels) if matches(label)]
 
     def find(self, pattern: str) -> int | None:

@@ -27,6 +27,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 _MARKUP = re.compile(r'\s*(?:(<[?!]|<\w[^<>]*>\s*<)|\{\s*["}]|\[\s*[\[\]{])')
 _SAMPLE_CHARACTERS = 200_000
+_ROWS_TRIED = _CELLS_TRIED = 40
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _GAPS = {"  ": re.compile(r"\s{2,}"), " ": re.compile(r'"[^"]*"|\S+(?: \d{1,2}:\d\d\S*)?')}
 # In columns of fixed width, a long number comes close to the one before it, or touches it.
@@ -89,40 +90,27 @@ def _fit(content: bytes, code_page: str) -> int:
 
 
 def _separator(sample: str) -> str:
-    """The first that sets a date apart from other cells in about as many rows as any does.
-
-    Where few rows have a date, as when it is in the title, numbers are counted instead.
-    """
-    splits = {s: _sample_rows(sample, s) for s in _SEPARATORS if s in sample}
-    scores = {s: sum(any(map(_marks_time, row)) for row in rows) for s, rows in splits.items()}
-    if 2 * max(scores.values(), default=0) < max(map(len, splits.values()), default=0):
-        numbers = {s: sum(map(_has_numbers, rows)) for s, rows in splits.items()}
-        scores = numbers if max(numbers.values()) > max(scores.values()) else scores
+    """The first that turns about as much of the text into dates and numbers as any does."""
+    scores = {s: _value_characters(sample, s) for s in _SEPARATORS if s in sample}
     best = max(scores.values(), default=0)
     if best == 0:
         return max("\t;|,", key=sample.count)
     return next(separator for separator, score in scores.items() if score > 0.6 * best)
 
 
-def _sample_rows(sample: str, separator: str) -> list[list[str]]:
-    """The first rows that the separator splits."""
-    rows = []
+def _value_characters(sample: str, separator: str) -> int:
+    """The characters that end up in values, in an even sample of the rows that are split."""
+    count, every = 0, 1 + min(sample.count("\n"), SAMPLE_ROWS) // _ROWS_TRIED
     # After an error the rows so far still count. If this separator wins, the full reading tells.
     with suppress(InputError):
-        for _, row in islice(_rows(sample, separator), SAMPLE_ROWS):
-            if len(row) > 1:
-                rows.append([cell.strip(PADDING) for cell in row[:200]])
-    return rows
+        for _, row in islice(_rows(sample, separator), 0, SAMPLE_ROWS, every):
+            cells = [text for cell in row if (text := cell.strip(PADDING))][:_CELLS_TRIED]
+            count += sum(len(cell) for cell in cells if len(row) > 1 and _is_value(cell))
+    return count
 
 
-def _has_numbers(row: list[str]) -> bool:
-    """Whether most of a row's cells, and two at least, are numbers or times of day."""
-    count = sum(bool(is_number(cell) or read_clock(cell)) for cell in row)
-    return count > max(1, sum(cell != "" for cell in row) / 2)
-
-
-def _marks_time(cell: str) -> bool:
-    return is_date(cell) or bool(month_number(cell)) or (cell.isdecimal() and len(cell) >= 4)
+def _is_value(cell: str) -> bool:
+    return bool(is_number(cell) or is_date(cell) or month_number(cell) or read_clock(cell))
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -54,6 +54,7 @@ class TimeAxis:
     `numbered` hours are counted and not read off a clock, so that a day may have 23 or 25.
     `marks_ends` is set where each stamp closes its interval. `timezone` is the header's.
     `repeats` marks the entries that are labelled as autumn's repeated hour, such as `2A`.
+    `is_short` is set where the hours run 1-23, which is whole only when the clocks go forward.
     """
 
     columns: tuple[int, ...]
@@ -63,6 +64,7 @@ class TimeAxis:
     marks_ends: bool = False
     timezone: str | None = None
     repeats: np.ndarray | None = None
+    is_short: bool = False
 
 
 def find_time_axis(table: Table, order: str | None) -> TimeAxis:
@@ -217,8 +219,9 @@ def _with_hours(
     numbered = np.isfinite(numbers).sum() > np.isfinite(clocks[:, 0]).sum()
     minutes, offsets = clocks.T
     stamps = axis.stamps
+    is_short = not ends and set(numbers[np.isfinite(numbers)]) == set(range(1, 24))
     if numbered:
-        minutes, note = _counted_minutes(numbers, ends)
+        minutes, note = _counted_minutes(numbers, ends or is_short)
         stamps = replace(stamps, notes=(*stamps.notes, note))
     marks = each(hours, hour_mark, object)
     repeats = (marks == "b") if (marks == "b").any() else (marks != "")
@@ -229,7 +232,7 @@ def _with_hours(
     days = np.where(np.isnan(minutes), np.datetime64("NaT", "D"), days)
     stamps = replace(stamps, days=days, minutes=minutes, offsets=offsets)
     axis = TimeAxis(axis.columns, stamps, across, bool(numbered), ends and not numbered)
-    return replace(axis, repeats=repeats) if numbered and repeats.any() else axis
+    return replace(axis, repeats=repeats if numbered and repeats.any() else None, is_short=is_short)
 
 
 def _counted_minutes(numbers: np.ndarray, ends: bool) -> tuple[np.ndarray, str]:

@@ -162,8 +162,11 @@ def _european():
     header = ["date", "fixing_i_price", "fixing_i_volume", "fixing_ii_price"]
     yield Sample("tge", [header, *rows], "pl.price_pln", expected)
     rows = [[a.to_pydatetime().replace(tzinfo=None), v, 15000.5] for a, _, v in hours]
-    header = ["date", "Price", "Ampirion Load Forecast"]
-    yield Sample("epftoolbox", [header, *rows], "de.price", expected)
+    header = ["date", "Price", "Ampirion Load Forecast", "PV+Wind Forecast"]
+    with_inputs = [header, *([*row, 900.5] for row in rows)]
+    yield Sample("epftoolbox", with_inputs, "de.price", expected)
+    yield Sample("load", with_inputs, "de.load_forecast", dict.fromkeys(expected, 15000.5))
+    yield Sample("wind", with_inputs, "de.renewables_forecast", dict.fromkeys(expected, 900.5))
     yield Sample("Forecasts_DE", [["", "Real price", "DNN Ensemble"], *rows], "de.price", expected)
     options = {"series": "my.price", "column": "Price", "timezone": "Europe/Berlin"}
     header = ["Time", "Price (EUR/MWh)", "Load (MW)"]
@@ -182,4 +185,109 @@ def _ordinary():
     yield Sample("daily", rows, "my.gas", daily, {"series": "my.gas"})
 
 
-SAMPLES = {s.name: s for group in (_colombian, _monthly, _european, _ordinary) for s in group()}
+def reservoirs(day):
+    """Twenty made-up reservoirs and Bogotá's aggregate, in kWh. They sum to 12,100 GWh + day."""
+    rows = [[day, f"EMB{n:02}", 500_000_000] for n in range(20)]
+    return [*rows, [day, "AGREGADO", 2_100_000_000 + 1_000_000 * day.day]]
+
+
+RESERVOIR_HEADER = ["Fecha", "CodigoEmbalse", "VolumenUtilDiarioEnergia"]
+
+
+def _sums():
+    nation = {bogota(day): 12_100 + day.day for day in DAYS}
+    members = [[d, name, 700_000_000] for d in DAYS for name in ("NEUSA", "SISGA", "TOMINÉ")]
+    rows = [RESERVOIR_HEADER, *(row for day in DAYS for row in reservoirs(day)), *members]
+    yield Sample("simem_reservoirs", rows, "co.reservoir", nation)
+    daily = {bogota(day): 160 + 16 * day.day for day in DAYS}
+    rivers = [(f"RIO {n}", 1_000_000 * (10 + day.day), day) for day in DAYS for n in range(16)]
+    rows = [["", "Id", "Name", "Value", "Date"], *([n, "Rio", *r] for n, r in enumerate(rivers))]
+    yield Sample("aportes_energia_rios", rows, "co.inflow", daily)
+    header = [["Fecha", "Nombre Río", "Aportes Energía kWh"], ["dd/mm/aaaa", "", "kWh"]]
+    rows = [*header, *([day, name, kwh] for name, kwh, day in rivers)]
+    yield Sample("units_row", rows, "co.inflow", daily)
+
+
+def _units():
+    hours = {bogota(day, hour): price(day, hour) for day in DAYS for hour in range(24)}
+    rows = [[datetime(d.year, d.month, d.day, h), price(d, h)] for d in DAYS for h in range(24)]
+    options = {"series": "co.price"}
+    yield Sample("per_kwh", [["timestamp", "precio_kwh"], *rows], "co.price", hours, options)
+    for series, label in {
+        "co.price": "Precio Bolsa Nacional (COP/kWh)",
+        "co.predispatch": "Predespacho Ideal (COP/kWh)",
+        "co.price_transactions": "Precio de Transacciones en Bolsa",
+    }.items():
+        yield Sample(series[3:], [["fecha_hora", label], *rows], series, hours)
+    rows = [[day, *(1000 * price(day, hour) for hour in range(24))] for day in DAYS]
+    header = [["Fecha", *range(24)], ["", *["COP/MWh"] * 24]]
+    yield Sample("units_under_hours", [*header, *rows], "co.price", hours, options)
+    daily = {bogota(day): 150.0 + day.day for day in DAYS}
+    rows = [["Fecha", "Total"], *([day, f"{150 + day.day}000 MWh"] for day in DAYS)]
+    yield Sample("units_in_cells", rows, "co.demand", daily, {"series": "co.demand"})
+    header = ["Fecha", "Precio Max. Bolsa diario", "PPP Bolsa diario", "Precio Escasez Ponderado"]
+    rows = [header, *([day, 999.5, 150.0 + day.day, 850.5] for day in DAYS)]
+    yield Sample("price_board", rows, "co.price_weighted", daily)
+    yield Sample("weighted_scarcity", rows, "co.scarcity_weighted", dict.fromkeys(daily, 850.5))
+
+
+SEASONS = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
+MONTH_NAMES = ("Ene", "Feb", "Mar", "Abr", "May", "Jun", "Jul", "Ago", "Sep", "Oct", "Nov", "Dic")
+
+
+def _two_axes():
+    years = {year: [(year - 2021) / 2 - month / 8 for month in range(12)] for year in (2021, 2022)}
+    years[2023] = [0.75, 1.25]
+    months = {pd.Timestamp(y, m, 1): v for y in years for m, v in enumerate(years[y], 1)}
+    rows = [[year, *values, *[""] * (12 - len(values))] for year, values in years.items()]
+    yield Sample("oni_by_season", [["Year", *SEASONS], *rows], "enso.oni", months)
+    own = {"series": "my.index"}
+    with_mean = [["Año", *MONTH_NAMES, "Promedio"], *([*row, 0.5] for row in rows)]
+    yield Sample("years_down", with_mean, "my.index", months, own)
+    turned = [list(row) for row in zip(*with_mean, strict=True)]
+    yield Sample("years_across", [["Índice, base 2018"], [], *turned], "my.index", months, own)
+    bare = [[-99.9 if cell == "" else cell for cell in row] for row in rows]
+    bare = [[2021, 2023], *bare, [-99.9], ["From the centre's monthly bulletin"]]
+    yield Sample("no_header", bare, "my.index", months, own)
+    calendar = pd.date_range("2023-01-01", "2023-03-31")
+    days = {day: day.day_of_year + 0.5 for day in calendar}
+    cells = {(day.day, day.month): value for day, value in days.items()}
+    rows = [[day, *(cells.get((day, month), "") for month in (1, 2, 3))] for day in range(1, 32)]
+    rows = [["Caudal medio en 2023"], ["Día", *MONTH_NAMES[:3]], *rows]
+    yield Sample("days_by_months", rows, "my.index", days, own)
+
+
+def _exchanges():
+    starts = pd.date_range("2024-02-14 23:00", periods=24, freq="h")
+    prices = [40.25 + 2.5 * hour for hour in range(24)]
+    expected = dict(zip(starts, prices, strict=True))
+    rows = [
+        ["OMIE", "Fecha Emisión :14/02/2024 - 13:10", "", date(2024, 2, 15), "Precio (EUR/MWh)"],
+        [],
+        ["", *range(1, 25)],
+        ["Precio marginal en el sistema español (EUR/MWh)", *(p + 1 for p in prices)],
+        ["Precio marginal en el sistema portugués (EUR/MWh)", *prices],
+        ["Energía total (MWh)", *(200 * p for p in prices)],
+    ]
+    yield Sample("omie", rows, "pt.price", expected)
+    rows = [["MARGINALPDBC"], *([2024, 2, 15, h, p + 1, p] for h, p in enumerate(prices, 1)), ["*"]]
+    yield Sample("omie_bare", rows, "es.price", expected)
+    options = {"series": "es.price"}
+    rows = [["Hora", "Precio"], *([hour, p] for hour, p in enumerate(prices, 1))]
+    yield Sample("precios_20240215", rows, "es.price", expected, options)
+    rows = [["Precios del 15 de febrero de 2024"], ["Precio", *prices]]
+    yield Sample("bare_hours", rows, "es.price", expected, options)
+    rows = [
+        [date(2024, 2, 15), f"{h:02} - {(h + 1) % 24:02}", p + 1, p] for h, p in enumerate(prices)
+    ]
+    rows = [["Elspot Prices in EUR/MWh"], ["", "Hours", "SYS", "FI"], *rows]
+    yield Sample("nord_pool", rows, "fi.price", expected)
+    values = [300.5 + hour for hour in range(25)]
+    autumn = dict(zip(AUTUMN[2:].tz_convert(None), values, strict=True))
+    options = {"series": "my.price", "timezone": "Europe/Warsaw"}
+    rows = [[20231029, *pair] for pair in zip([1, 2, "2A", *range(3, 25)], values, strict=True)]
+    yield Sample("hour_2a", [["Data", "Godzina", "RCE"], *rows], "my.price", autumn, options)
+
+
+GROUPS = (_colombian, _monthly, _european, _ordinary, _sums, _units, _two_axes, _exchanges)
+SAMPLES = {sample.name: sample for group in GROUPS for sample in group()}

@@ -114,6 +114,7 @@ def test_frames_saved_from_pydataxm(reference):
         ("co.scarcity", "ctivaci"),
         ("co.scarcity_lower", "nferior"),
         ("co.scarcity_upper", "uperior"),
+        ("co.scarcity_weighted", "onderado"),
     ],
 )
 def test_the_scarcity_prices(reference, series, word):
@@ -141,6 +142,13 @@ def test_simem_gives_every_version_of_the_national_price_alone(reference, name):
     assert found == {"co.price": expected, "co.price_tx1": first}
 
 
+@pytest.mark.parametrize("name", ["price", "predispatch", "inflow", "reservoir", "demand"])
+def test_two_columns_under_xms_name_for_the_series(reference, name):
+    path = reference.ROOT / f"xm/recent/{name}.csv"
+    expected = by_bogota_time(pd.read_csv(path, index_col=0).squeeze())
+    assert_same(usable(read(path), f"co.{name}"), expected)
+
+
 def test_a_saved_sinergox_reply(reference):
     path = reference.ROOT / "xm/api/AporEner_Sistema_2024-09.json"
     items = json.loads(path.read_bytes())["Items"]
@@ -161,11 +169,15 @@ def test_the_climate_indices(reference, name, series):
 @pytest.mark.parametrize("name", ["DE.csv", "Forecasts_DE_DNN_LEAR_ensembles.csv"])
 def test_german_hours_forced_to_24_a_day(reference, name):
     path = reference.ROOT / "europe" / name
-    hours = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, 0]
+    hours = pd.read_csv(path, index_col=0, parse_dates=True)
     summer = np.ones(len(hours), dtype=bool)
     starts = hours.index.tz_localize("Europe/Berlin", ambiguous=summer, nonexistent="NaT")
     expected = hours.set_axis(starts.tz_convert(None))[starts.notna()]
-    assert_same(usable(read(path), "de.price"), expected)
+    payload = read(path)
+    held = ["price", "load_forecast", "renewables_forecast"] if name == "DE.csv" else ["price"]
+    assert len(payload.batches) == len(held)
+    for column, series in enumerate(held):
+        assert_same(usable(payload, f"de.{series}"), expected.iloc[:, column])
 
 
 def test_the_polish_fixing_stays_in_zloty(reference):

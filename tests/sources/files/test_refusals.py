@@ -30,6 +30,25 @@ def text_file(tmp_path, text):
         ("date,zone,x // 2024-01-01,N,5 // 2024-01-01,S,6", OWN, {"column": "S"}, [6]),
         ("date;x // 2024-01-01;1.234 // 2024-01-02;2.345", OWN, {"decimal": ","}, [1234, 2345]),
         ("t,x // 2024-01-01 00:00,5 // 2024-01-01 01:00,6", OWN, {"timezone": "UTC"}, [5, 6]),
+        (
+            "date,zone,x,y // 2024-01-01,N,5,7 // 2024-01-01,S,6,8",
+            OWN | {"column": "y"},
+            {"rows": ("S",)},
+            [8],
+        ),
+        ("date,x,unit // 2024-01-01,5,MW // 2024-01-02,6,%", OWN, {"rows": ("%",)}, [6]),
+        (
+            "trade,settle,x // 2024-01-01,2024-01-03,5 // 2024-01-02,2024-01-04,6",
+            OWN,
+            {"date_column": "trade"},
+            [5, 6],
+        ),
+        (
+            "fecha,valor_kwh // 2024-01-01,850",
+            {"series": "co.scarcity"},
+            {"unit": "COP/kWh"},
+            [850],
+        ),
         ("fecha,x // 2024-01-01,150000000", {"series": "co.inflow"}, {"unit": "kWh"}, [150]),
     ],
 )
@@ -153,6 +172,14 @@ def test_a_workbook_is_measured_before_it_is_opened(tmp_path, old, new, cause):
             changed.writestr(name, source.read(name).replace(old, new))
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "b.xlsx", **OWN)
+
+
+def test_json_has_a_lower_limit_than_a_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "REPLY_BYTES", 30)
+    (tmp_path / "a.json").write_text('{"unix_seconds": [1700000000], "price": [50.5]}')
+    with pytest.raises(InputError, match="limit of 0 MB for JSON"):
+        read(tmp_path / "a.json", series="de.price")
+    assert usable(read(write_csv(tmp_path / "a.csv", DAILY), **OWN))
 
 
 def test_a_pipe_is_refused_without_waiting_on_it(tmp_path):

@@ -37,7 +37,14 @@ def grouped(number):
     return f"{number:,}".translate(str.maketrans(",.", ".,"))
 
 
+def write_page(path, rows):
+    lines = ("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    path.write_text(f"<html><body><table>{''.join(lines)}</table></body></html>", "utf-8")
+    return path
+
+
 WAYS = {
+    "web page": write_page,
     "csv": write_csv,
     "xlsx": write_xlsx,
     "gzip": lambda path, rows: gzipped(write_csv(path, rows)),
