@@ -29,9 +29,12 @@ def race(ours: Callable[[], T], peer: Callable[[], U]) -> tuple[float, T, float,
     return min(r[0] for r in rounds), rounds[0][1], min(r[2] for r in rounds), rounds[0][3]
 
 
+def ratio(ours: float, peer: float) -> str:
+    return f"{1000 * ours:,.1f} ms against {1000 * peer:,.0f} ms: {peer / ours:,.1f}x"
+
+
 def faster(what: str, ours: float, peer: float, times: int) -> Figure:
-    measured = f"{1000 * ours:,.1f} ms against {1000 * peer:,.0f} ms: {peer / ours:,.1f}x"
-    return Figure(what, measured, f"{times}x", peer / ours >= times)
+    return Figure(what, ratio(ours, peer), f"{times}x", peer / ours >= times)
 
 
 def garch() -> list[Figure]:
@@ -56,18 +59,17 @@ def garch() -> list[Figure]:
 
 
 def arima(inflow: Floats) -> list[Figure]:
-    """Every optimum is valued by statsmodels' exact likelihood."""
+    """Conditional least squares on both sides. statsmodels has none, so it only judges optima."""
     specification = Specification(Mean.arima(7, 1, 2, constant=False))
     ours, fitted, fast, theirs = race(
         lambda: fit(inflow, specification, standard_errors=False),
         lambda: FAST_ARIMA((7, 1, 2), method="CSS").fit(inflow),
     )
-    slow, exact = timed(lambda: ARIMA(inflow, order=(7, 1, 2)).fit(cov_type="none"), 2)
+    exact = ARIMA(inflow, order=(7, 1, 2)).fit(cov_type="none")
     mine = exact_likelihood(inflow, fitted.parameters.to_dict())
     what = f"ARIMA(7,1,2) on {len(inflow):,} inflow days, against"
     return [
         faster(f"{what} statsforecast's CSS", ours, fast, 15),
-        faster(f"{what} statsmodels", ours, slow, 200),
         Figure(
             "Its exact log-likelihood",
             f"{mine:.2f}; statsmodels {exact.llf:.2f}; "
@@ -79,15 +81,20 @@ def arima(inflow: Floats) -> list[Figure]:
 
 
 def order_search(inflow: Floats) -> list[Figure]:
+    """Both sides search the same orders by conditional least squares, with no drift."""
     specification = Specification(Mean.arima(0, 1, 0, constant=False))
     ours, search = timed(lambda: search_arma(inflow, specification, 5, 5, standard_errors=False), 5)
-    peer, theirs = timed(lambda: AutoARIMA(max_p=5, max_q=5, d=1, ic="aic").fit(inflow))
+    grid = {"max_p": 5, "max_q": 5, "max_order": 10, "d": 1, "seasonal": False, "ic": "aic"}
+    grid |= {"allowdrift": False, "method": "CSS", "approximation": True}
+    peer, theirs = timed(lambda: AutoARIMA(**grid, stepwise=False).fit(inflow))
+    shortcut, _ = timed(lambda: AutoARIMA(**grid).fit(inflow))
     both = search.best.parameters.drop("omega").to_dict(), theirs.model_["coef"]
     mine, other = (2 * (len(each) + 1) - 2 * exact_likelihood(inflow, each) for each in both)
     ar, ma = theirs.model_["arma"][:2]
-    what = "All 36 orders to p, q = 5 on those days, against statsforecast's stepwise AutoARIMA"
+    what = "All 36 orders to p, q = 5 on those days, against statsforecast's AutoARIMA by CSS"
     return [
         faster(what, ours, peer, 20),
+        Figure("The same, against its stepwise search of fewer orders", ratio(ours, shortcut)),
         Figure(
             "The winner's exact AIC",
             f"{mine:.2f} for {search.best.label} against {other:.2f} for ARIMA({ar},1,{ma})",

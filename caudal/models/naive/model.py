@@ -47,7 +47,7 @@ class Naive(Model[NaiveOptions]):
             columns = {"fitted": scaled[:-1], "residual": changes, "volatility": spread}
             tables["fitted"] = pd.DataFrame({"day": sample.values.index[1:]} | columns)
         fit = Fit(
-            "last known day",
+            f"last known {SeriesCalendar.of(context.target).unit}",
             message=sample.note,
             selected=True,
             sample_start=sample.first_day,
