@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -166,7 +166,7 @@ def _fit(
     matrices = covariances(problem, solution, method) if standard_errors else None
     if standard_errors and matrices is None:
         notes.append("no standard errors: the likelihood is flat in some direction")
-    return Fitted(
+    fitted = Fitted(
         specification,
         method,
         problem.log_likelihood(solution.value),
@@ -181,3 +181,14 @@ def _fit(
         matrices,
         data,
     )
+    if method == "two-step-whittle" and matrices and not _has_eighth_moment(fitted):
+        notes.append("the variance's standard errors may be too small: its tails are too heavy")
+        return replace(fitted, message="; ".join(notes))
+    return fitted
+
+
+def _has_eighth_moment(fitted: Fitted) -> bool:
+    """Whether E[(alpha z^2 + beta)^4] < 1 (Bollerslev, 1986), with the lags of each kind summed."""
+    alpha = fitted.parameters[fitted._equations.process.alphas].sum()
+    growth = alpha * fitted.standardized**2 + fitted.persistence - alpha
+    return bool((growth**4).mean() < 1)

@@ -40,9 +40,16 @@ def test_the_second_whittle_step_is_an_arma_fit_of_the_squared_residuals():
     assert fitted.persistence == pytest.approx(ar, abs=0.003)
     assert fitted.parameters["beta1"] == pytest.approx(-ma, abs=0.003)
     assert fitted.long_run_variance == pytest.approx(squares.mean())
+    assert fitted.message == ""
     released = fit(values, specification, method="whittle")
     assert released.parameters["d_24"] == fitted.parameters["d_24"]
     assert released.log_likelihood > fitted.log_likelihood
+
+
+def test_the_second_whittle_step_warns_where_its_theory_does_not_hold():
+    specification, truth = SYSTEMS["GIGARCH"]
+    values = simulate(specification, truth, 6000, np.random.default_rng(0))
+    assert "tails are too heavy" in fit(values, specification, method="two-step-whittle").message
 
 
 def test_the_second_whittle_steps_errors_match_the_spread_of_its_estimates():

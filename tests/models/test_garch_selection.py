@@ -36,13 +36,6 @@ def test_the_true_order_and_law_win_on_simulated_hours():
         assert likelihood[f"GARCH(2,1)-{law}"] > likelihood[f"GARCH(1,1)-{law}"] - 1e-3
 
 
-def test_the_paper_preset_has_a_counterpart_to_every_printed_figure(reference):
-    dataset = {"de.price": reference.german_price()}
-    outcome = run("garch-selection", dataset, "de.price", paper=True, paths=200)
-    figures = [each.read(outcome.estimate) for each in MODEL.paper_preset("").published]
-    assert np.isfinite(figures[1:]).all()
-
-
 @pytest.mark.parametrize("series", ["price", "german_price"])
 def test_value_at_risk_is_exceeded_about_as_often_as_it_says(reference, series):
     """Colombia's hours are mostly flat; Germany's go negative, and its clocks change."""

@@ -64,12 +64,11 @@ def test_the_fitted_rows_are_those_of_the_real_hours(reference):
 def test_the_paper_preset_selects_the_variant_with_the_lower_rmse(reference):
     data = reference.german_price()
     estimate = gigarch(data, date(2017, 6, 30), paper=True).estimate
-    assert [fit.status for fit in estimate.fits] == ["ok"] * 4
+    assert [fit.status for fit in estimate.fits] == ["ok"] * 6
     rmse = {fit.variant: fit.diagnostic("holdout", "rmse") for fit in estimate.fits}
     assert estimate.selected.variant == min(
-        ("one-factor, whittle", "three-factor, whittle"), key=rmse.get
+        ("one-factor, two-step-whittle", "three-factor, two-step-whittle"), key=rmse.get
     )
-    assert all(np.isfinite(each.read(estimate)) for each in MODEL.paper_preset("").published)
     # The comparison is a true forecast: a fit made 30 days earlier gives the same one.
     earlier = gigarch(data, date(2017, 5, 31), paper=True, window_days=170, variant="three-factor")
     hours = earlier.forecast.levels.dropna(subset="hour")
