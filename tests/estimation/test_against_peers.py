@@ -10,7 +10,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from caudal import Lags, Mean, Specification, Variance, fit, simulate
 from caudal.errors import UsageError
 from caudal.estimation.distributions import find_law
-from caudal.estimation.long_memory import Memory
+from caudal.estimation.long_memory import LongMemory
 from caudal.estimation.transform import Transform
 
 GARCH = {"omega": 0.1, "alpha1": 0.1, "beta1": 0.8}
@@ -21,7 +21,7 @@ def test_memory_weights_are_the_product_of_binomial_and_gegenbauer_series():
     seasonal = np.where(lags % 7, 0, special.binom(0.2, lags // 7) * (-1.0) ** (lags // 7))
     expected = np.convolve(special.binom(0.3, lags) * (-1.0) ** lags, seasonal)
     expected = np.convolve(expected, special.eval_gegenbauer(lags, -0.15, np.cos(2 * np.pi / 24)))
-    memory = Memory(Mean(fractional=True, fractional_season=7, gegenbauer=(24,)))
+    memory = LongMemory(Mean(fractional=True, fractional_season=7, gegenbauer=(24,)))
     np.testing.assert_allclose(memory.weights([0.3, 0.2, 0.15], 200), expected[:200], atol=1e-12)
 
 

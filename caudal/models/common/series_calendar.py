@@ -48,7 +48,7 @@ class SeriesCalendar:
             return cls("month", pd.offsets.MonthEnd(), days)
         if data.spec.step == "week" or (has_rhythm and not (steps % 7).any()):
             return cls("week", pd.offsets.Day(7), days)
-        if (is_open := trading_weekdays(days)) is not None:
+        if (steps > 1).any() and (is_open := trading_weekdays(days)) is not None:
             return cls("trading day", pd.offsets.Day(), days, is_open)
         return cls("day", pd.offsets.Day(), days)
 
