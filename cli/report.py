@@ -16,10 +16,11 @@ def report(
         Literal["en", "es"] | None, typer.Option(help="Default: the language setting, or en.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option(dir_okay=False, help="Default: under reports/ in the home.")
+        Path | None,
+        typer.Option(dir_okay=False, help="An .html or .xlsx file. Default: reports/ in the home."),
     ] = None,
 ) -> None:
-    """Write the HTML report from the warehouse, and print its path."""
+    """Write the report, or its workbook, from the warehouse, and print its path."""
     from caudal.markets import find_market
     from caudal.settings import load_settings
     from tasks.reporting import write_report

@@ -37,7 +37,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Notice:
-    """Something that needs attention. `detail` is a message from the warehouse, in English."""
+    """Something that needs attention. `detail` is a message from the warehouse."""
 
     tone: Tone
     text: str
@@ -46,13 +46,14 @@ class Notice:
 
 @dataclass(frozen=True)
 class Answer:
-    """A section in one figure, for the top of the page."""
+    """A card that answers one question, with a figure, a few lines or a small table."""
 
     title: str
-    figure: str
+    figure: str = ""
     unit: str = ""
     lines: Sequence[str] = ()
     tone: Tone = "plain"
+    table: Table | None = None
 
 
 @dataclass(frozen=True)

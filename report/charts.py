@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from caudal.language import Language
 from caudal.models.registry import HEADLINE, MODULES
 from report.blocks import Chart
-from report.language import Language
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = (
     "#1c2733", "#0b6fa4", "#d97706", "#2f855a", "#c53030", "#8795a5",
 )  # fmt: skip
-PALETTE = (BLUE, ORANGE, GREEN, "#805ad5", RED, "#00a3b4", "#b83280", "#8c6d31", GREY, "#553c9a")
+PALETTE = (
+    BLUE, ORANGE, GREEN, "#805ad5", RED, "#00a3b4", "#b83280", "#8c6d31", GREY, "#553c9a",
+    "#65a30d", "#e11d48", "#ca8a04", "#0f766e",
+)  # fmt: skip
 
 Trace = dict[str, Any]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from report.language import Language
+from caudal.language import Language
 from report.queries import Tables
 
 

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
+from caudal.language import Language
 from caudal.models.registry import HEADLINE
 from caudal.models.targets import HOURLY_DAYS
-from report.blocks import Answer, Chart, Notice, Section, Table
-from report.charts import INK, RED, Trace, chart, fan, line, model_colour
-from report.language import BLANK, Language
+from report.blocks import Chart, Notice, Section, Table
+from report.charts import INK, ORANGE, RED, Trace, band, chart, fan, line, model_colour
 from report.queries import Tables
 
-_DAYS_SHOWN = 90
-_SCARCITY_ROLES = ("scarcity", "scarcity_lower", "scarcity_upper")
+# Not the lower scarcity price, which real hours pass every month.
+_SCARCITY_ROLES = ("scarcity", "scarcity_upper")
 # A scarcity price is set monthly. An older one is no longer in force.
 _SCARCITY_LASTS = pd.Timedelta(days=62)
 
@@ -19,10 +19,9 @@ def section(tables: Tables, t: Language) -> Section:
     """The report's forecast section."""
     title, rows = t("Forecast"), tables.forecast
     if rows.empty:
-        answer = Answer(title, BLANK, lines=[t("There is no forecast yet.")], tone="warning")
-        return Section("forecast", title, answer.lines, answer=answer)
+        return Section("forecast", title, [t("There is no forecast yet.")])
     blocks = [_hours(tables, t), _models(tables, t), _by_day(tables, t)]
-    return Section("forecast", title, (), blocks, answer=_answer(tables, t))
+    return Section("forecast", title, (), blocks)
 
 
 def scarcity_name(series_id: str, tables: Tables, t: Language) -> str:
@@ -30,55 +29,15 @@ def scarcity_name(series_id: str, tables: Tables, t: Language) -> str:
     return t.name(tables.series["description"].get(series_id, series_id))
 
 
-def _issue(tables: Tables) -> pd.Series:
-    """The row of `forecast_issues` for the forecast shown."""
-    fit_id = int(tables.forecast["fit_id"].iloc[0])
-    return tables.frame("FROM forecast_issues WHERE fit_id = ?", fit_id).iloc[0]
-
-
-def _today(tables: Tables) -> pd.Timestamp:
-    """The reader's day. For a run with --as-of, that is the forecast's issue day."""
-    return tables.today if tables.as_of is None else _issue(tables)["issue_day"]
-
-
 def _coming(tables: Tables) -> pd.DataFrame:
     """The forecast from today on, or all of it if its days have passed."""
-    rows = tables.forecast.loc[_today(tables) :]
+    rows = tables.forecast.loc[tables.today :]
     return rows if len(rows) else tables.forecast
 
 
 def _day_names(tables: Tables, t: Language) -> dict[pd.Timestamp, str]:
-    today = _today(tables)
+    today = tables.today
     return {today: t("Today"), today + pd.Timedelta(days=1): t("Tomorrow")}
-
-
-def _answer(tables: Tables, t: Language) -> Answer:
-    rows, names, issue = _coming(tables), _day_names(tables, t), _issue(tables)
-    named = rows[rows.index.isin(names)]
-    shown = named if len(named) else rows.head(1)
-    lines = [
-        t(
-            "{name}, {day}: median {median}, 90% interval {span}.",
-            name=names.get(day, t("First day")),
-            day=t.weekday(day),
-            median=t.number(row["median"]),
-            span=t.span(row["q05"], row["q95"]),
-        )
-        for day, row in shown.iterrows()
-    ]
-    week = rows.loc[shown.index[-1] :].head(7)
-    lines += [
-        t(
-            "Expected mean, {first} to {last}: {mean}. The last published week averaged {past}.",
-            first=t.day(week.index[0]),
-            last=t.day(week.index[-1]),
-            mean=t.number(week["mean"].mean()),
-            past=t.number(tables.daily("price").loc[: issue["origin"]].tail(7).mean()),
-        ),
-        t("Issue {number} of {day}.", number=issue["issue"], day=t.day(issue["issue_day"])),
-    ]
-    title = names.get(shown.index[-1], t("First day"))
-    return Answer(title, t.number(shown["median"].iloc[-1]), tables.unit(), lines)
 
 
 def caveats(tables: Tables, t: Language) -> list[Notice]:
@@ -97,40 +56,30 @@ def caveats(tables: Tables, t: Language) -> list[Notice]:
     if origin < tables.daily("price").index.max():
         text = t("This forecast is from {day}, and newer prices are stored.", day=t.day(origin))
         notices.append(Notice("warning", text))
-    if _issue(tables)["lacks_predispatch"]:
+    if tables.issue is not None and tables.issue["lacks_predispatch"]:
         text = t("There was no pre-dispatch for tomorrow, so this forecast is less precise.")
         notices.append(Notice("warning", text))
     return notices
 
 
-def _source(rows: pd.DataFrame, tables: Tables, t: Language) -> str:
-    first, issue = rows.iloc[0], _issue(tables)
-    text = t("{model}, from data up to {day}.", model=first["model"], day=t.day(first["origin"]))
-    if first["fit_id"] != issue["fit_id"] or pd.isna(issue["predispatch_through"]):
+def forecast_source(rows: pd.DataFrame, tables: Tables, t: Language) -> str:
+    """A sentence on which model made these rows, and from what."""
+    first, issue = rows.iloc[0], tables.issue
+    text = t(
+        "By the model {model}, from data up to {day}.",
+        model=first["model"],
+        day=t.day(first["origin"]),
+    )
+    if issue is None or first["fit_id"] != issue["fit_id"] or pd.isna(issue["predispatch_through"]):
         return text
     last_day = t.day(issue["predispatch_through"])
     return f"{text} {t('It uses the pre-dispatch up to {day}.', day=last_day)}"
 
 
-def fan_chart(tables: Tables, t: Language) -> Chart | None:
-    """Recent daily prices, the forecast with its intervals, and the scarcity prices."""
-    prices, rows = tables.daily("price", _DAYS_SHOWN), tables.forecast
-    traces = [line(prices, t("Price"), INK), *fan(rows, t)]
-    scarcity = _scarcity(tables, t, prices.index.union(rows.index)) if len(prices) else []
-    notes = [_source(rows, tables, t)] if len(rows) else []
-    notes += [t("The scarcity price is carried on at its last known value.")] if scarcity else []
-    return chart(
-        t("Daily price and forecast"),
-        traces + scarcity,
-        tables.unit(),
-        note=" ".join(notes),
-        wide=True,
-    )
-
-
-def _scarcity(tables: Tables, t: Language, days: pd.DatetimeIndex) -> list[Trace]:
+def scarcity_lines(tables: Tables, t: Language, days: pd.DatetimeIndex) -> list[Trace]:
+    """A line for each scarcity price in force, carried on at its last known value."""
     last_price, traces = tables.daily("price").index[-1], []
-    for role, dash in zip(_SCARCITY_ROLES, ("dash", "dot", "dashdot"), strict=True):
+    for role, dash in zip(_SCARCITY_ROLES, ("dash", "dashdot"), strict=True):
         values = tables.daily(role).loc[: days[-1]].dropna()
         if len(values) and values.index[-1] >= last_price - _SCARCITY_LASTS:
             name = scarcity_name(tables.market.roles[role], tables, t)
@@ -150,11 +99,16 @@ def _hours(tables: Tables, t: Language) -> Chart | None:
         tables.market.price,
         rows["origin"].iloc[0],
     )
+    timed = rows.set_axis(tables.local(rows["start_utc"]))
+    past, coming = timed[timed.index < tables.today], timed[timed.index >= tables.today]
+    estimated = band(past["q05"], past["q95"], t("90% range of the estimate"), ORANGE)
     traces = [
-        line(known["value"].set_axis(tables.local(known["start_utc"])), t("Price"), INK),
-        *fan(rows.set_axis(tables.local(rows["start_utc"])), t),
+        line(known["value"].set_axis(tables.local(known["start_utc"])), t("Published"), INK),
+        *(trace | {"showlegend": False} for trace in estimated),
+        line(past["median"], t("Past, estimated"), ORANGE, dash="dot"),
+        *fan(coming, t),
     ]
-    note = f"{_source(rows, tables, t)} {t('Local time.')}"
+    note = f"{forecast_source(rows, tables, t)} {t('Local time.')}"
     return chart(t("Hour by hour"), traces, tables.unit(), note=note)
 
 

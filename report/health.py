@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from report.blocks import Answer, Notice, Section, Table
-from report.language import BLANK, Language
+from caudal.language import BLANK, Language
+from report.blocks import Notice, Section, Table
+from report.forecast import caveats
 from report.queries import Tables
 
 _ALERT_DAYS = 7
@@ -23,27 +24,43 @@ FROM series JOIN coverage USING (series_id)
 WHERE list_contains($1, series_id)
 ORDER BY series_id <> $2, series_id
 """
-# Failed fits and stale data are shown for as long as they last, not by their alerts.
+# Failed fits, stale data and broken books are shown for as long as they last, not by their alerts.
 _ALERTS = f"""
 FROM alerts
-WHERE list_contains($1, series_id) AND kind NOT IN ('failed_fit', 'stale_data')
+WHERE (list_contains($1, series_id) OR series_id IS NULL)
+    AND kind NOT IN ('failed_fit', 'stale_data', 'broken_book')
     AND raised_at >= $2::TIMESTAMP - INTERVAL {_ALERT_DAYS} DAYS
 ORDER BY alert_id DESC LIMIT {_MOST_ALERTS}
 """
 
 
 def section(tables: Tables, t: Language) -> Section:
-    """The state of the data and the run. Its notices stand at the top of the page."""
-    series = tables.frame(_FRESHNESS, list(tables.series.index), tables.market.price)
-    fits = tables.frame(
-        "FROM selected_fits WHERE list_contains(?, series_id) ORDER BY fit_id",
-        list(tables.series.index),
-    )
-    faults = [*_run(tables, t), *_stale(series, t), *_failed(fits, t)]
-    faults.sort(key=lambda notice: notice.tone != "error")
-    blocks = [_freshness(series, tables, t), _quarantine(tables, t)]
-    answer = _answer(series, fits, faults, tables, t)
-    return Section("data", t("Data"), (), blocks, [*faults, *_alerts(tables, t)], answer)
+    """How fresh each series is, and what is in quarantine."""
+    blocks = [_freshness(_series(tables), tables, t), _quarantine(tables, t)]
+    return Section("data", t("Data"), (), blocks)
+
+
+def notices(tables: Tables, t: Language) -> list[Notice]:
+    """Whatever makes today's numbers less sure, the gravest first."""
+    query = "FROM selected_fits WHERE list_contains(?, series_id) ORDER BY fit_id"
+    fits = tables.frame(query, list(tables.series.index))
+    found = [*_run(tables, t), *_stale(_series(tables), t), *_failed(fits, t), *caveats(tables, t)]
+    return sorted(found, key=lambda notice: notice.tone != "error")
+
+
+def alerts(tables: Tables, t: Language) -> list[Notice]:
+    """The last week's alerts, newest first."""
+    if tables.run is None:
+        return []
+    rows = tables.frame(_ALERTS, list(tables.series.index), tables.run["started_at"])
+    return [
+        Notice(row.severity, t.day(row.raised_at), t.alert(row.kind, row.details, row.message))
+        for row in rows.itertuples()
+    ]
+
+
+def _series(tables: Tables) -> pd.DataFrame:
+    return tables.frame(_FRESHNESS, list(tables.series.index), tables.market.price)
 
 
 def next_run_due(tables: Tables) -> pd.Timestamp | None:
@@ -69,7 +86,7 @@ def _run(tables: Tables, t: Language) -> list[Notice]:
     }
     notices = []
     if run["status"] in causes:
-        notices.append(Notice("error", causes[run["status"]], run["message"]))
+        notices.append(Notice("error", causes[run["status"]], t.stored(run["message"], "runs")))
     if is_overdue(tables):
         text = t("The last daily run is over two days old. These figures may be out of date.")
         notices.append(Notice("error", text))
@@ -87,52 +104,17 @@ def _failed(fits: pd.DataFrame, t: Language) -> list[Notice]:
     for fit in fits.itertuples():
         names = {"model": fit.model, "series": fit.series_id}
         if fit.status == "failed":
-            notices.append(Notice("error", t("{model} failed on {series}.", **names), fit.message))
+            notices.append(
+                Notice(
+                    "error",
+                    t("{model} failed on {series}.", **names),
+                    t.stored(fit.message, "fits"),
+                )
+            )
         elif fit.status == "not_converged":
             text = t("{model} did not converge on {series}.", **names)
-            notices.append(Notice("warning", text, fit.message))
+            notices.append(Notice("warning", text, t.stored(fit.message, "fits")))
     return notices
-
-
-def _alerts(tables: Tables, t: Language) -> list[Notice]:
-    if tables.run is None:
-        return []
-    kinds = {
-        "quarantined_rows": t("Rows in quarantine"),
-        "large_revision": t("A large revision"),
-        "new_regime": t("A new volatility regime"),
-        "scarcity_likely": t("Scarcity is likely"),
-        "skill_decay": t("Forecasts have lost skill"),
-    }
-    rows = tables.frame(_ALERTS, list(tables.series.index), tables.run["started_at"])
-    return [
-        Notice(row.severity, f"{kinds.get(row.kind, row.kind)} ({row.series_id}).", row.message)
-        for row in rows.itertuples()
-    ]
-
-
-def _answer(
-    series: pd.DataFrame, fits: pd.DataFrame, faults: list[Notice], tables: Tables, t: Language
-) -> Answer:
-    prices = tables.daily("price")
-    counts = fits["status"].value_counts()
-    lines = [
-        t("Prices up to {day}.", day=t.day(prices.index[-1]))
-        if len(prices)
-        else t("No prices are stored."),
-        t(
-            "Fits: {ok} made, {bad} with faults, {skipped} skipped.",
-            ok=counts.get("ok", 0),
-            bad=counts.get("failed", 0) + counts.get("not_converged", 0),
-            skipped=counts.get("skipped", 0),
-        ),
-    ]
-    if tables.run is not None:
-        stale = series["stale"].sum()
-        lines.append(t("Stale at the last run: {stale} of {all}.", stale=stale, all=len(series)))
-    if faults:
-        return Answer(t("Data and run"), t("Needs a look"), "", lines, faults[0].tone)
-    return Answer(t("Data and run"), t("In order"), "", lines)
 
 
 def _freshness(series: pd.DataFrame, tables: Tables, t: Language) -> Table | None:
@@ -175,7 +157,10 @@ def _quarantine(tables: Tables, t: Language) -> Table | None:
     return Table(
         t("The newest rows in quarantine"),
         [t("Series"), t("Reason"), t("Example"), t("Rows")],
-        [[row.series_id, row.reason, row.example, t.number(row.n, 0)] for row in rows.itertuples()],
+        [
+            [row.series_id, t.stored(row.reason, "quarantine"), row.example, t.number(row.n, 0)]
+            for row in rows.itertuples()
+        ],
         labels=3,
         folded=True,
     )

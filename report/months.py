@@ -2,20 +2,15 @@
 
 import pandas as pd
 
-from caudal.valuation.contracts import DERIVEX_SERIES
-from caudal.valuation.quotes import quote_day
-from report.blocks import Answer, Chart, Section, Table, Tone
+from caudal.language import BLANK, Language
+from report.blocks import Chart, Section, Table
 from report.charts import INK, ORANGE, RED, chart, dots, fan, line
+from report.coming_months import closes
 from report.forecast import scarcity_name
-from report.language import BLANK, Language
 from report.queries import Tables
 
 _MONTHS_LISTED = 7
 _MONTHS_BEHIND = 24
-_CLOSES = """
-SELECT month, arg_max(close, day) AS close, $1 - max(changed_on) AS age
-FROM quote_ages WHERE $2 AND contract = 'ELM' AND day <= $1 GROUP BY month
-"""
 
 
 def section(tables: Tables, t: Language) -> Section:
@@ -25,12 +20,12 @@ def section(tables: Tables, t: Language) -> Section:
     base = rows[(rows["contract"] == "base") & rows["scarcity_id"].isna()]
     if base.empty:
         lead = [t("There are no monthly figures. They come from the daily run.")]
-        return Section("months", title, lead, answer=Answer(title, BLANK, lines=lead))
+        return Section("months", title, lead)
     months = base.pivot(index="month", columns="measure", values="value")
     months["known"] = base.groupby("month")["known_days"].max()
     evening = rows[(rows["contract"] == "evening") & (rows["measure"] == "mean")]
     months["evening"] = evening.set_index("month")["value"]
-    months = months.join(_closes(rows["origin"].iloc[0], tables))
+    months = months.join(closes(rows["origin"].iloc[0], tables))
     strikes = rows.groupby("scarcity_id")["strike"].first()
     chances = rows[rows["measure"] == "scarcity_probability"].pivot(
         index="month", columns="scarcity_id", values="value"
@@ -44,32 +39,7 @@ def section(tables: Tables, t: Language) -> Section:
         )
     ]
     blocks = [_chart(months, strikes, tables, t), _table(months, chances, tables, t)]
-    return Section("months", title, lead, blocks, answer=_answer(months, chances, tables, t))
-
-
-def _closes(origin: pd.Timestamp, tables: Tables) -> pd.DataFrame:
-    """By month, the newest close of the future on all hours, and the days since it last moved."""
-    day = quote_day(origin.date(), tables.as_of and tables.as_of.date())
-    return tables.frame(_CLOSES, day, tables.market.price in DERIVEX_SERIES).set_index("month")
-
-
-def _answer(months: pd.DataFrame, chances: pd.DataFrame, tables: Tables, t: Language) -> Answer:
-    """It leads with the first month that is not over."""
-    running = months[months["known"] < months.index.days_in_month]
-    shown = running if len(running) else months
-    month, first = shown.index[0], shown.iloc[0]
-    others = months["mean"].head(4).drop(month)
-    lines = [
-        t("Expected mean. 90% interval {span}.", span=t.span(first["q05"], first["q95"])),
-        " · ".join(f"{t.month(day)}: {t.number(mean, 0)}" for day, mean in others.items()),
-    ]
-    # Real hours pass the lower scarcity price every month, so that is no news.
-    chances = chances.drop(columns=tables.market.roles.get("scarcity_lower", ""), errors="ignore")
-    chance = chances.loc[month].max() if chances.size else 0
-    if chances.size:
-        lines.append(t("Chance of an hour in scarcity: {chance}.", chance=t.percent(chance)))
-    tone: Tone = "warning" if chance >= 0.5 else "plain"
-    return Answer(t.month(month), t.number(first["mean"]), tables.unit(), lines, tone)
+    return Section("months", title, lead, blocks)
 
 
 def _chart(months: pd.DataFrame, strikes: pd.Series, tables: Tables, t: Language) -> Chart | None:

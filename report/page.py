@@ -1,6 +1,5 @@
 """The report: one self-contained HTML page."""
 
-from dataclasses import replace
 from importlib.resources import files
 from typing import Any, Literal
 
@@ -8,10 +7,22 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, StrictUndefined
 
+from caudal.language import Language
 from caudal.markets import Market
-from report import forecast, health, months, record, volatility, water
+from report import (
+    books,
+    coming_months,
+    forecast,
+    health,
+    months,
+    record,
+    today,
+    trust,
+    volatility,
+    water,
+)
+from report.assets import asset
 from report.blocks import Chart
-from report.language import Language, asset
 from report.models.sections import model_sections
 from report.queries import Tables
 
@@ -19,10 +30,15 @@ from report.queries import Tables
 def render(connection: DuckDBPyConnection, market: Market, language: Literal["en", "es"]) -> str:
     """The page for one market. It needs no network, and works on an empty warehouse too."""
     tables, t = Tables(connection, market), Language(language)
-    data = health.section(tables, t)
-    topics = (forecast, months, volatility, water, record)
+    topics = (forecast, months, books, volatility, water, record)
     sections = [found for topic in topics if (found := topic.section(tables, t))]
-    sections += [record.leaderboard(tables, t), replace(data, notices=())]
+    sections += [record.leaderboard(tables, t), health.section(tables, t)]
+    notices = health.notices(tables, t)
+    cards = {
+        "months": coming_months.answer(tables, t),
+        "books": next((one.answer for one in sections if one.anchor == "books"), None),
+        "data": trust.answer(notices, tables, t),
+    }
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -31,8 +47,11 @@ def render(connection: DuckDBPyConnection, market: Market, language: Literal["en
     return environment.from_string(asset("page.html")).render(
         t=t,
         tables=tables,
-        notices=[*data.notices, *forecast.caveats(tables, t)],
-        fan=forecast.fan_chart(tables, t),
+        days=today.answers(tables, t),
+        notices=notices,
+        picture=today.picture(tables, t),
+        cards={anchor: card for anchor, card in cards.items() if card},
+        alerts=health.alerts(tables, t),
         sections=sections,
         models=model_sections(tables, t),
         written=pd.Timestamp.now(market.timezone),

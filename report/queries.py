@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from caudal.markets import Market
 from caudal.models.registry import BASELINE, HEADLINE, MODULES
+from caudal.valuation.contracts import DERIVEX_SERIES
 
 
 @dataclass
@@ -57,7 +58,22 @@ class Tables:
 
     @cached_property
     def today(self) -> pd.Timestamp:
-        return self.as_of or pd.Timestamp.now(self.market.timezone).tz_localize(None).normalize()
+        """The reader's day. For a run with --as-of, that is its forecast's issue day."""
+        if self.as_of is None:
+            return pd.Timestamp.now(self.market.timezone).tz_localize(None).normalize()
+        return self.as_of if self.issue is None else self.issue["issue_day"]
+
+    @cached_property
+    def issue(self) -> pd.Series | None:
+        """The row of `forecast_issues` for `forecast`."""
+        fit_id = next(map(int, self.forecast["fit_id"]), None)
+        return self.row("FROM forecast_issues WHERE fit_id = ?", fit_id)
+
+    @cached_property
+    def book_risk(self) -> pd.DataFrame:
+        """The books' newest figures. Only the market of Derivex's futures has any."""
+        query = "FROM latest_book_risk WHERE ? ORDER BY book, month"
+        return self.frame(query, self.market.price in DERIVEX_SERIES)
 
     @cached_property
     def forecast(self) -> pd.DataFrame:

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
+from caudal.language import Language
 from caudal.models.registry import BASELINE, HEADLINE
-from report.blocks import Answer, Chart, Section, Table
+from report.blocks import Chart, Section, Table
 from report.charts import INK, band, chart, line
 from report.forecast import model_lines
-from report.language import BLANK, Language
 from report.queries import Tables
+from report.trust import FEWEST_LIVE
 
-_HORIZONS = (1, 7, 30)
+_HORIZONS = (1, 4, 7, 30)
+"""Days after the last published price. In Colombia, 4 is tomorrow."""
 _DAYS_SHOWN = 60
-# With fewer daily forecasts than this, the backtest says more.
-_FEWEST_LIVE = 20
 
 
 def section(tables: Tables, t: Language) -> Section:
@@ -38,7 +38,7 @@ def section(tables: Tables, t: Language) -> Section:
     if not (scores["evidence"] == "live").any():
         lead.append(t("The daily runs' forecasts are scored once their days have passed."))
     blocks = [_recent(tables, model, t), _scores(scores, model, tables.unit(), t)]
-    return Section("record", title, lead, blocks, answer=_answer(scores, tables.unit(), t))
+    return Section("record", title, lead, blocks)
 
 
 def leaderboard(tables: Tables, t: Language) -> Section:
@@ -67,7 +67,7 @@ def leaderboard(tables: Tables, t: Language) -> Section:
         t("CRPS as a share of that of {baseline}", baseline=BASELINE),
         model_lines(shares.pivot(index="horizon", columns="model", values="value")),
         t("Share"),
-        t("Days ahead"),
+        t("Days after the last price"),
     )
     boards = [
         _board(own, horizon, tables.unit(), t)
@@ -80,29 +80,11 @@ def _evidence(t: Language) -> dict[str, str]:
     return {"live": t("Daily runs"), "backtest": t("Backtest")}
 
 
-def _answer(scores: pd.DataFrame, unit: str, t: Language) -> Answer:
-    title, rows = t("Error one day ahead"), scores[scores["horizon"] == 1]
-    if rows.empty:
-        return Answer(title, BLANK, lines=[t("No forecast has been scored yet.")])
-    ample = rows[rows["n"] >= _FEWEST_LIVE]
-    row = (ample if len(ample) else rows).iloc[0]
-    lines = [
-        t(
-            "{share} of the error of repeating the last day. "
-            "The 90% interval held {coverage} of outcomes.",
-            share=t.percent(row["relative_mae"]),
-            coverage=t.percent(row["coverage"]),
-        ),
-        f"{_evidence(t)[row['evidence']]}, n = {t.number(row['n'], 0)}.",
-    ]
-    return Answer(title, t.number(row["mae"]), unit, lines)
-
-
 def _recent(tables: Tables, model: str, t: Language) -> Chart | None:
     prices = tables.daily("price", _DAYS_SHOWN)
     live, rolled = (
         tables.frame(
-            f"FROM {table} WHERE series_id = ? AND model = ? AND horizon = 1 AND hour IS NULL "
+            f"FROM {table} WHERE series_id = ? AND model = ? AND lead = 1 AND hour IS NULL "
             f"AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = '{purpose}')",
             tables.market.price,
             model,
@@ -111,7 +93,7 @@ def _recent(tables: Tables, model: str, t: Language) -> Chart | None:
         .reindex(prices.index)
         for table, purpose in (("forecasts", "daily"), ("backtest_forecasts", "backtest"))
     )
-    is_live = live["median"].count() >= min(_FEWEST_LIVE, rolled["median"].count())
+    is_live = live["median"].count() >= min(FEWEST_LIVE, rolled["median"].count())
     rows, evidence = (live, "live") if is_live else (rolled, "backtest")
     if not rows["median"].count():
         return None
@@ -129,7 +111,14 @@ def _scores(scores: pd.DataFrame, model: str, unit: str, t: Language) -> Table |
         return None
     return Table(
         t("Scores of {model}", model=model),
-        [t("Evidence"), t("Days ahead"), "MAE", f"/ {BASELINE}", t("Within 90%"), "n"],
+        [
+            t("Evidence"),
+            t("Days after the last price"),
+            "MAE",
+            f"/ {BASELINE}",
+            t("Within 90%"),
+            "n",
+        ],
         [
             [
                 _evidence(t)[row.evidence],
@@ -152,7 +141,7 @@ def _scores(scores: pd.DataFrame, model: str, unit: str, t: Language) -> Table |
 def _board(rows: pd.DataFrame, horizon: int, unit: str, t: Language) -> Table:
     rows = rows.sort_values("rank")
     return Table(
-        t("One day ahead") if horizon == 1 else t("{days} days ahead", days=horizon),
+        t("Day {days} after the last price", days=horizon),
         [t("Model"), "CRPS", "MAE", f"/ {BASELINE}", "p", t("Within 90%"), "n"],
         [
             [

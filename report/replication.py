@@ -11,8 +11,8 @@ from caudal.forecasting.replication.evidence import Evidence
 from caudal.forecasting.replication.exhibits import AGREEMENT, NOT_PRINTED, Replica, Row, Study
 from caudal.forecasting.replication.panels import Panel
 from report import charts
+from report.assets import asset
 from report.blocks import Chart
-from report.language import asset
 
 _MANY_DOTS = 500
 

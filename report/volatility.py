@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from caudal.language import BLANK, Language
 from report.blocks import Answer, Chart, Section, Table
 from report.charts import BLUE, INK, ORANGE, chart, line
 from report.fits import Scale, StoredFit, selected_fit
-from report.language import BLANK, Language
 from report.queries import Tables
 
 _MODEL = "sarfima-garch"

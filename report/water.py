@@ -3,9 +3,9 @@
 import pandas as pd
 
 from caudal import enso
+from caudal.language import BLANK, Language
 from report.blocks import Answer, Chart, Section
 from report.charts import BLUE, GREY, RED, Trace, band, bars, chart, line
-from report.language import BLANK, Language
 from report.queries import Tables
 
 _YEARS_COMPARED = 10

@@ -9,7 +9,7 @@ from prefect.cache_policies import NO_CACHE
 
 from caudal.markets import Market
 from report.picture import forecast_svg
-from tasks.reporting import write_report
+from tasks.reporting import report_path, workbook_path, write_report
 from warehouse import summaries
 from warehouse.snapshot import is_simulated
 from warehouse.writer import Writer
@@ -59,13 +59,15 @@ def publish_artifacts(writer: Writer, market: Market) -> None:
 
 @task(name="report", task_run_name="write the report", cache_policy=NO_CACHE)
 def publish_report(writer: Writer, market: Market) -> None:
-    """Write the report, after the warehouse is published, so that it tells how the run ended."""
-    try:
-        path = write_report(writer.home, market, writer.settings.language)
-    except OSError as error:
-        writer.problems.append(f"The report was not written: {error}")
-    else:
-        get_run_logger().info("The report is at %s", path)
+    """Write the report and the workbook, once the warehouse says how the run ended."""
+    home, language = writer.home, writer.settings.language
+    for path in (report_path(home, market, language), workbook_path(home, market, language)):
+        try:
+            write_report(home, market, language, path)
+        except OSError as error:
+            writer.problems.append(f"{path.name} was not written: {error}")
+        else:
+            get_run_logger().info("Wrote %s", path)
 
 
 @task(name="artifacts", task_run_name="show the leaderboard", cache_policy=NO_CACHE)

@@ -58,3 +58,14 @@ const watcher = new IntersectionObserver(
 );
 charts.forEach((chart) => watcher.observe(chart));
 addEventListener("beforeprint", () => charts.forEach(draw));
+
+function fit(table) {
+  table.classList.remove("stacked");
+  table.classList.toggle("stacked", table.scrollWidth > table.clientWidth);
+}
+
+// After the frame, since stacking changes the size that is being observed.
+const sizer = new ResizeObserver((entries) =>
+  requestAnimationFrame(() => entries.forEach((entry) => fit(entry.target))),
+);
+document.querySelectorAll(".scroll").forEach((table) => sizer.observe(table));

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from caudal.language import BLANK, Language
 from report.blocks import Chart, Table
 from report.charts import INK, ORANGE, chart, line
 from report.fits import Scale, StoredFit
-from report.language import BLANK, Language
 from report.models.common import Content, scale_of
 from report.water import enso_bars, phase_names
 

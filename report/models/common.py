@@ -6,10 +6,10 @@ from itertools import cycle
 
 import pandas as pd
 
+from caudal.language import Language
 from report.blocks import Chart, Table
 from report.charts import BLUE, GREY, PALETTE, Trace, band, bars, chart, dots, line
 from report.fits import Scale, StoredFit
-from report.language import Language
 
 _MOST_STEPS = 1500
 """Of a volatility chart. More points than this only make the page heavier."""

@@ -1,8 +1,8 @@
 """The section of `ensemble`."""
 
+from caudal.language import Language
 from report.charts import bars, chart, model_colour
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content
 
 

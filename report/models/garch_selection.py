@@ -1,8 +1,8 @@
 """The section of `garch-selection`."""
 
+from caudal.language import Language
 from report.blocks import Table
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 

@@ -1,9 +1,9 @@
 """The section of `gigarch`."""
 
+from caudal.language import Language
 from report.blocks import Chart
 from report.charts import GREY, INK, chart, line
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 

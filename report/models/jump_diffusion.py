@@ -1,8 +1,8 @@
 """The section of `jump-diffusion`."""
 
+from caudal.language import Language
 from report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, chart, dots, line
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, acf, qq, scale_of
 
 

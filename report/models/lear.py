@@ -1,7 +1,7 @@
 """The section of `lear`."""
 
+from caudal.language import Language
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, influence
 
 

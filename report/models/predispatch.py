@@ -1,8 +1,8 @@
 """The section of `predispatch`."""
 
+from caudal.language import Language
 from report.charts import BLUE, INK, chart, line
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content
 
 _DAYS_SHOWN = 90

@@ -1,7 +1,7 @@
 """The section of `sarfima-garch`."""
 
+from caudal.language import Language
 from report.fits import StoredFit, selected_fit
-from report.language import Language
 from report.models.common import Content, acf, periodogram, qq, volatility
 
 

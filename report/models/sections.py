@@ -4,10 +4,10 @@ from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 
+from caudal.language import BLANK, Language
 from caudal.models.registry import BASELINE, MODULES
 from report.blocks import Notice, Section
 from report.fits import StoredFit, selected_fit
-from report.language import BLANK, Language
 from report.models.common import Content, parameters, residual_tests
 from report.queries import Tables
 
@@ -20,11 +20,12 @@ def model_sections(tables: Tables, t: Language) -> list[Section]:
 
 def _section(name: str, fit: StoredFit, t: Language) -> Section:
     row = fit.row
+    message = t.stored(row["message"], "fits")
     if not fit.usable:
         notice = (
-            Notice("info", t("Skipped: the model does not apply to this data."), row["message"])
+            Notice("info", t("Skipped: the model does not apply to this data."), message)
             if row["status"] == "skipped"
-            else Notice("error", t("The fit failed."), row["message"])
+            else Notice("error", t("The fit failed."), message)
         )
         return Section(name, name, notices=[notice])
     module = f"report.models.{name.replace('-', '_')}"
@@ -32,9 +33,9 @@ def _section(name: str, fit: StoredFit, t: Language) -> Section:
     notices = []
     if row["status"] == "not_converged":
         text = t("The fit did not converge. Use its figures with care.")
-        notices.append(Notice("warning", text, row["message"]))
-    elif isinstance(row["message"], str):
-        notices.append(Notice("plain", t("Notes on the fit."), row["message"]))
+        notices.append(Notice("warning", text, message))
+    elif message:
+        notices.append(Notice("plain", t("Notes on the fit."), message))
     blocks = [
         *(replace(picture, in_sample=True) for picture in content.in_sample if picture),
         *content.others,

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from caudal.language import Language
 from report.blocks import Chart
 from report.charts import BLUE, INK, ORANGE, band, chart, dots, line
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, about_zero
 from report.water import phase_names
 

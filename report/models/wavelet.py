@@ -1,9 +1,9 @@
 """The section of `wavelet`."""
 
+from caudal.language import Language
 from report.blocks import Table
 from report.charts import PALETTE, chart, line
 from report.fits import StoredFit
-from report.language import Language
 from report.models.common import Content, scale_of
 
 

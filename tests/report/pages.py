@@ -10,6 +10,15 @@ from report.page import render
 
 COLOMBIA = find_market("co", Settings())
 MARKUP = '</script><img src="x" onerror="window.ran=1"><a href="#planted">{0}</a>'
+ENSEMBLE = "FROM forecasts WHERE model = 'ensemble' AND hour IS NULL AND origin = '2021-12-31'"
+
+
+def one(warehouse, query):
+    return warehouse.execute(query).fetchone()[0]
+
+
+def assert_reads_well(markup):
+    assert not re.findall(r"\b(?:nan|NaN|NaT|None|NA)\b|[{}]", words(markup))
 
 
 def body(connection, language="en", market=COLOMBIA):
@@ -37,6 +46,7 @@ def plant_markup(connection):
     for statement in (
         "UPDATE series SET unit = $1, description = $1, credit = $1",
         "UPDATE fits SET message = $1, variant = $1",
+        "UPDATE book_risk SET book = $1",
         "UPDATE runs SET status = 'partial', message = $1",
         "INSERT INTO quarantine VALUES ('co.price', 'file', $1, $1, NULL, NULL, NULL, 1)",
     ):

@@ -1,25 +1,28 @@
 import ast
 import re
-import tomllib
 from datetime import date
 from pathlib import Path
 
+import caudal.language
 import report
 from caudal.catalog import CATALOG
+from caudal.language import Language, catalogue
 from caudal.markets import load_markets
 from caudal.settings import Settings
-from report.language import Language, asset
+from caudal.valuation.book.stresses import EPISODES
+from report.assets import asset
 
-SPANISH = tomllib.loads(asset("es.toml"))
+SPANISH = catalogue("es", "report")
 
 
 def english_texts():
     """The first argument of every call of `t`, and the names of Caudal's series and markets."""
     texts = set(re.findall(r'\bt\("([^"]+)"', asset("page.html")))
-    for path in Path(report.__file__).parent.rglob("*.py"):
+    for path in (*Path(report.__file__).parent.rglob("*.py"), Path(caudal.language.__file__)):
         calls = (n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.Call))
         texts |= {call.args[0].value for call in calls if ast.unparse(call.func) in ("t", "self")}
     texts |= {spec.description for spec in CATALOG.values()}
+    texts |= {episode.title for episode in EPISODES}
     return texts | {market.name for market in load_markets(Settings()).values()}
 
 

@@ -6,45 +6,30 @@ import pytest
 from caudal.markets import Market
 from caudal.models.registry import BASELINE, MODULES
 from report.picture import forecast_svg
-from tests.report.pages import COLOMBIA, MARKUP, body, plant_markup, section, traces, words
+from tests.report.pages import (
+    COLOMBIA,
+    ENSEMBLE,
+    MARKUP,
+    assert_reads_well,
+    body,
+    one,
+    plant_markup,
+    section,
+    traces,
+    words,
+)
 
-ENSEMBLE = "FROM forecasts WHERE model = 'ensemble' AND hour IS NULL AND origin = '2021-12-31'"
 FIT_TABLES = ("curves", "components", "fitted", "parameters", "diagnostics", "regimes", "spikes")
 
 
-def one(warehouse, query):
-    return warehouse.execute(query).fetchone()[0]
-
-
-def assert_reads_well(markup):
-    assert not re.findall(r"\b(?:nan|NaN|NaT|None|NA)\b|[{}]", words(markup))
-
-
-def test_the_answers_are_the_warehouses_figures(warehouse):
-    page = body(warehouse)
-    week = one(warehouse, f"SELECT avg(mean) {ENSEMBLE} AND lead BETWEEN 1 AND 7")
-    today, tomorrow = (one(warehouse, f"SELECT median {ENSEMBLE} AND lead = {n}") for n in (0, 1))
-    january = one(
-        warehouse,
-        "SELECT value FROM latest_valuations "
-        "WHERE month = '2022-01-01' AND contract = 'base' AND measure = 'mean'",
-    )
+def test_the_water_is_set_against_earlier_years(warehouse):
     inflow = one(
         warehouse,
         "SELECT avg(value) FILTER (year(day) = 2021) / avg(value) FILTER (year(day) < 2021) "
         "FROM daily WHERE series_id = 'co.inflow' AND day >= '2011-01-01' "
         "AND month(day) = 12 AND day(day) > 1",
     )
-    assert f"Tomorrow {tomorrow:,.1f} COP/kWh" in words(page)
-    assert f"Today, Mon 3 Jan 2022: median {today:,.1f}" in words(page)
-    assert f"4 Jan 2022 to 10 Jan 2022: {week:,.1f}" in words(page)
-    assert "Issue 1 of 3 Jan 2022" in words(page)
-    assert f"Jan 2022 {january:,.1f} COP/kWh" in words(page)
-    assert f"Water {inflow:.0%} of normal inflows" in words(page)
-    fan = traces(page, "Daily price and forecast")
-    medians = one(warehouse, f"SELECT list(median ORDER BY day) {ENSEMBLE}")
-    assert fan["Median"] == pytest.approx(medians, rel=5e-5)  # Charts keep five digits.
-    assert "Scarcity price" in fan
+    assert f"Water {inflow:.0%} of normal inflows" in words(body(warehouse))
 
 
 def test_every_model_has_its_pictures_and_all_say_what_they_are(warehouse):
@@ -69,7 +54,7 @@ def test_a_replay_shows_nothing_after_its_day(warehouse):
     price = one(
         warehouse, "SELECT value FROM daily WHERE (series_id, day) = ('co.price', '2021-06-30')"
     )
-    assert traces(page, "Daily price and forecast")["Price"][-1] == pytest.approx(price, rel=5e-5)
+    assert traces(page, "The daily price")["Published"][-1] == pytest.approx(price, rel=5e-5)
     assert "°C, Apr 2021" in words(page)  # May's season comes out in July.
 
 
@@ -81,7 +66,7 @@ def test_failures_lead_the_page_and_another_model_stands_in(warehouse):
         "UPDATE fits SET status = 'not_converged' WHERE model = 'gigarch';"
         "UPDATE runs SET as_of = NULL, started_at = '2022-01-03', status = 'partial';"
         "INSERT INTO alerts VALUES "
-        "(0, 1, '2022-01-03', 'stale_data', 'co.inflow', '2021-12-31', 'error', '', NULL)"
+        "(0, 1, '2022-01-03', 'stale_data', 'co.inflow', '2022-01-02', 'error', '', NULL, NULL)"
     )
     page = body(warehouse)
     top = words(page[: page.index("<figure")])
@@ -111,8 +96,7 @@ def test_the_track_record_and_the_leaderboard(warehouse):
                 [model, metric, value],
             )
     page = body(warehouse)
-    assert "12.5 COP/kWh 80% of the error" in words(page)
-    assert "Backtest, n = 365" in words(page)
+    assert "Backtest 1 12.5 0.80 88% 365" in words(section(page, "record"))
     assert re.findall('"text">(\\w+)</td>', section(page, "leaderboard")) == ["ensemble", "naive"]
     assert_reads_well(page)
 
@@ -121,8 +105,8 @@ def test_the_track_record_and_the_leaderboard(warehouse):
 def test_the_page_still_reads_as_its_tables_are_emptied(warehouse, language):
     for tables in (
         FIT_TABLES,
-        ("valuations", "volatility_forecasts", "forecasts", "score_details"),
-        ("fits", "runs", "observations", "series"),
+        ("valuations", "volatility_forecasts", "forecasts", "score_details", "month_forecasts"),
+        ("fits", "runs", "observations", "series", "book_risk"),
     ):
         warehouse.execute(";".join(f"DELETE FROM {table}" for table in tables))
         assert_reads_well(body(warehouse, language))
@@ -140,7 +124,7 @@ def test_a_market_without_water_has_no_such_section(warehouse):
 def test_spanish_writes_its_own_numbers(warehouse):
     tomorrow = one(warehouse, f"SELECT median {ENSEMBLE} AND lead = 1")
     shown = words(body(warehouse, "es"))
-    assert f"Mañana {tomorrow:.1f} COP/kWh".replace(".", ",") in shown
+    assert f"Mañana, mar 4 ene 2022 {tomorrow:.1f} COP/kWh".replace(".", ",") in shown
     assert "Datos simulados." in shown
 
 
