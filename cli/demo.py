@@ -1,11 +1,13 @@
 """`caudal demo`."""
 
+import os
 import shlex
 import shutil
 import sys
 
 from caudal.errors import CaudalError
 from caudal.home import Home
+from cli.language import VARIABLE, current_language
 from cli.orchestration import fail_if_any, run_flow
 from cli.output import SIMULATED, say, warn
 
@@ -22,6 +24,7 @@ def demo() -> None:
     from cli.briefing import print_briefing, print_report_path
 
     home = Home(Home.current().root / "demo")
+    os.environ[VARIABLE] = current_language().code  # The demo's home has no settings of its own.
     warn(SIMULATED)
     _clear(home)
     problems = run_flow(home, "demo")

@@ -5,49 +5,55 @@ import gc
 import os
 import sys
 from pkgutil import resolve_name
+from typing import Annotated, Literal
 
 import typer
 
 from caudal.errors import CaudalError, UsageError
+from cli.commands import GROUPS, GroupedHelp
 from cli.interruption import ending_on_ctrl_c
-from cli.output import warn
+from cli.language import VARIABLE
+from cli.output import say, warn
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 """Python's 700 has it search for garbage hundreds of times while the libraries are imported."""
 
 app = typer.Typer(
     help="Electricity price risk, Colombia first. State lives under CAUDAL_HOME.",
-    add_completion=False,
+    cls=GroupedHelp,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 
-COMMANDS = {
-    "demo": "cli.demo:demo",
-    "run": "cli.run:run",
-    "forecast": "cli.forecast:forecast",
-    "backfill": "cli.run:backfill",
-    "import": "cli.imports:import_files",
-    "loads": "cli.loads:loads",
-    "undo": "cli.loads:undo",
-    "fit": "cli.fit:fit",
-    "value": "cli.value:value",
-    "risk": "cli.risk:risk",
-    "backtest": "cli.backtest:backtest",
-    "sql": "cli.sql:sql",
-    "report": "cli.report:report",
-    "export": "cli.export:export",
-    "replicate": "cli.replicate:replicate",
-    "status": "cli.status:status",
-    "alerts": "cli.alerts:alerts",
-    "backup": "cli.backup:backup",
-    "restore": "cli.backup:restore",
-    "doctor": "cli.doctor:doctor",
-    "up": "cli.up:up",
-}
-for name, command in COMMANDS.items():
-    app.command(name)(resolve_name(command))
+for group in GROUPS.values():
+    for command in group:
+        example = f"Example: {command.example_line}"
+        app.command(command.name, epilog=example)(resolve_name(command.function))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"caudal {version('caudal')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+    language: Annotated[
+        Literal["en", "es"] | None, typer.Option(help="Speak this language, for one command.")
+    ] = None,
+) -> None:
+    if language:
+        os.environ[VARIABLE] = language
 
 
 def main() -> None:
