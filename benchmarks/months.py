@@ -81,7 +81,7 @@ def _listed(values: pd.Series, style: str = ".3f") -> str:
 def _comparison(scores: pd.DataFrame, span: str) -> list[Figure]:
     figures = [Figure(f"{span}: origins", _listed(scores.loc["naive", "count"], "d"))]
     for model, own in scores.drop("naive", level="model").groupby("model"):
-        parts = {"relative MAE": _listed(own["relative"], ".2f")}
+        parts = {"relative MAE": _listed(own["relative"])}
         if own["covered"].count():
             parts["coverage"] = _listed(own["covered"], ".0%")
         parts["mean ratio"] = _listed(own["ratio"], ".2f")
@@ -115,9 +115,16 @@ def skill(home: Path) -> list[Figure]:
         target = f"{low:{style}} to {high:{style}}"
         targets.append(Figure(f"2010-2024: outlook, {what}", measured, target, met))
     both = pd.concat([alone[~alone["model"].str.contains("five")], quoted], ignore_index=True)
+    before = alone[(alone["origin"].dt.year < 2022) & (alone["model"] == "outlook")]
+    as_available = [before.assign(model="outlook with the closes"), quoted[quoted["q05"].notna()]]
+    everything = _scores(pd.concat([alone, *as_available], ignore_index=True), 2010)
+    quoted_errors = everything.loc["outlook with the closes", "relative"]
+    most = pd.Series(_MOST_RELATIVE_ERROR)
+    what, met = "2010-2024: outlook with the closes, relative MAE", (quoted_errors <= most).all()
     return [
         *targets,
-        *_comparison(scores.drop("outlook", level="model"), "2010-2024"),
+        Figure(what, _listed(quoted_errors), f"at most {_listed(most, 'g')}", met),
+        *_comparison(everything.drop("outlook", level="model"), "2010-2024"),
         *_comparison(_scores(alone, 2016), "2016-2024"),
         *_comparison(_scores(both, 2022), "2022-2024"),
     ]
