@@ -79,7 +79,7 @@ def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.nd
 def coded_stamp(cell: Any) -> Stamp | None:
     """Read a bare number as a date: 20240131, Excel's day count or Unix time."""
     text = as_text(cell)
-    if match := _COMPACT.fullmatch(text):
+    if match := _COMPACT.fullmatch(re.sub(r"(?<=\d{8})[.,]0+$", "", text)):
         year, month, day, hour, minute = (int(part or 0) for part in match.groups())
         clock = Clock(60 * hour + minute) if match[4] and hour <= 24 else None
         return (Day(year, month, day), clock) if clock or not match[4] else None

@@ -223,4 +223,7 @@ def _lacking(parts: pd.DataFrame, days: pd.Index, is_stock: bool) -> pd.DataFram
     since, until = present.cummax(), present[::-1].cummax()[::-1]
     since |= present[: _EDGE_DAYS + 1].any()
     until |= present[-_EDGE_DAYS - 1 :].any() | is_stock
-    return since & until & ~present
+    # A part under a new name leaves the day with as many parts as before.
+    count = present.sum(axis=1)
+    is_short = count < count.cummax().clip(lower=count[: _EDGE_DAYS + 1].max())
+    return (since & until & ~present).mul(is_short, axis=0)

@@ -195,7 +195,7 @@ def _table(grid: Grid, anchor: int, dated: Callable[[Any], Any]) -> Table | None
     return Table(grid, titles, header, width, anchor, rows, units, (*notes, *grid.notes))
 
 
-def _beside(row: np.ndarray, anchor: int) -> list[Any]:
+def _beside(row: Iterable[Any], anchor: int) -> list[Any]:
     return [cell for column, cell in enumerate(row) if column != anchor and cell != ""]
 
 
@@ -247,27 +247,22 @@ def _is_unit(cell: Any) -> bool:
 
 
 def _joined(rows: np.ndarray, anchor: int) -> tuple[tuple[Any, ...], tuple[str, ...]]:
-    """One label per column from the header's rows, and its unit if a row gives those.
+    """One label per column from the header's rows, and its unit if a lower row gives one.
 
     A lone remark, a rule of dashes or a formula's error is no label.
     """
     header, *below = (
-        ["" if _SPREADSHEET_ERROR.fullmatch(as_text(cell)) else cell for cell in row]
-        for row in rows
+        ["" if _SPREADSHEET_ERROR.fullmatch(as_text(c)) else c for c in row] for row in rows
     )
     units = [""] * len(header)
     for row in below:
-        if is_unit_row(cell for column, cell in enumerate(row) if column != anchor):
-            units = [as_text(cell) if _is_unit(cell) else "" for cell in row]
-            row = [
-                unit if _lacks_unit(name) else "" for name, unit in zip(header, units, strict=True)
-            ]
-        elif not any(map(fold, row[1:])):
-            continue
-        header = [
-            f"{as_text(name)} {as_text(cell)}".strip() if cell != "" else name
-            for name, cell in zip(header, row, strict=True)
-        ]
+        has_names = any(map(fold, row[1:])) and not is_unit_row(_beside(row, anchor))
+        for column, cell in enumerate(row):
+            belongs = has_names and cell != ""
+            if _is_unit(cell):
+                units[column], belongs = cell, _lacks_unit(header[column])
+            if belongs:
+                header[column] = f"{as_text(header[column])} {as_text(cell)}".strip()
     return tuple(header), tuple(units)
 
 

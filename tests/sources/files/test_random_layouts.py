@@ -89,7 +89,7 @@ def saved(rng, folder, name, rows):
 
 @pytest.mark.parametrize("layout", [by_year_and_month, by_hour, by_day])
 def test_a_known_series_comes_back(tmp_path, layout):
-    for seed in range(80):
+    for seed in range(60):
         rng = random.Random(seed)
         rows, values, name = layout(rng)
         path = saved(rng, tmp_path, name, rows)

@@ -70,6 +70,12 @@ def test_a_day_that_lacks_one_reservoir_is_quarantined_with_its_name(tmp_path, g
     assert problems(payload) == ["the day lacks 'EMB04'"]
 
 
+def test_a_reservoir_under_a_new_name_is_not_missed(tmp_path):
+    renamed = [[day, "AMANI", 500_000_000] for day in DAYS[2:]]
+    path = volumes(tmp_path / "a", lambda day, name: day > DAYS[1] and name == "EMB04", renamed)
+    assert usable(read(path)) == NATION
+
+
 @pytest.mark.parametrize("write", [write_xlsx, write_csv])
 @pytest.mark.parametrize("cell", ["#REF!", "#DIV/0!", "#N/A", "n/d", -9999])
 def test_a_river_that_is_not_known_is_not_zero(tmp_path, write, cell):

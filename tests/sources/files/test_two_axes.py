@@ -63,6 +63,16 @@ def test_the_days_of_a_month_across_are_not_hours(tmp_path):
     assert found == hours_from("2023-01-01", [n + 0.5 for n in range(59)], "D")
 
 
+@pytest.mark.parametrize("month", [0, 5, 11])
+def test_a_mistyped_month_is_quarantined(tmp_path, month):
+    rows = [[name, 100.5, 110.5] for name in MONTH_NAMES]
+    rows[month][0] = "Enreo"
+    rows = [["Mes", 2022, 2023], ["", "índice", "índice"], *rows]
+    payload = read(write_csv(tmp_path / "a", rows), **OWN)
+    assert len(usable(payload)) == 22
+    assert problems(payload) == ["the date or time cannot be read"] * 2
+
+
 def test_two_tables_of_the_same_years_are_not_mixed(tmp_path):
     header = ["Year", *MONTH_NAMES]
     rows = [header, [2020, *[1.5] * 12], ["Standardised"], header, [2020, *[0.5] * 12]]
@@ -92,6 +102,19 @@ def test_the_day_comes_from_a_title_or_else_the_name(tmp_path, name, title):
     values = [40.5 + hour for hour in range(24)]
     path = write_csv(tmp_path / name, [[title], ["Hora", *range(1, 25)], ["Precio", *values]])
     assert usable(read(path, **MADRID)) == hours_from("2024-02-14 23:00", values)
+
+
+def test_hours_down_do_not_take_the_day_on_which_the_file_was_updated(tmp_path):
+    values = [40.5 + hour for hour in range(24)]
+    rows = [["Actualizado", date(2024, 3, 1)], ["Hora", "Total"], *enumerate(values, 1)]
+    path = write_csv(tmp_path / "p_2024-02-15.csv", rows)
+    assert usable(read(path, **MADRID)) == hours_from("2024-02-14 23:00", values)
+
+
+def test_hours_down_and_days_across(tmp_path):
+    rows = [["Hora", date(2024, 2, 15), date(2024, 2, 16)], *([h, h, h + 24] for h in range(1, 25))]
+    found = usable(read(write_csv(tmp_path / "a", rows), **MADRID))
+    assert found == hours_from("2024-02-14 23:00", range(1, 49))
 
 
 @pytest.mark.parametrize("title", ["Precios", "Del 15/02/2024 al 16/02/2024"])
