@@ -132,7 +132,7 @@ def _closes(grid: Grid, top: int, hints: Hints, notes: list[str]) -> pd.DataFram
             "close": close,
             "received": [
                 f"{sheet}cell {grid.cell_name(top + 1 + row, column)}: {quoted(cell)}"
-                for row, column, cell in zip(down, across, cells, strict=True)
+                for row, column, cell in zip(down.tolist(), across.tolist(), cells, strict=True)
             ],
             "problem": np.select(list(problems.values()), list(problems), np.array(None)),
             "code_cell": np.array(code_cells, dtype=object)[across],

@@ -16,7 +16,8 @@ from caudal.sources.files.value_column import keep_rows, named_columns
 
 def find_tables(grids: list[Grid], path: Path, hints: Hints) -> list[Table]:
     """At least one table. Where only some have the column that is asked for, only those."""
-    tables, undated = [], []
+    tables: list[Table] = []
+    undated = []
     for grid in grids:
         where = f"Sheet {quoted(grid.sheet)}: " if len(grids) > 1 else ""
         try:
