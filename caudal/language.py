@@ -1,16 +1,20 @@
 """Words, numbers and dates, in English or Spanish. It imports no library, so it loads at once."""
 
 import json
+import os
 import re
 import tomllib
+from contextlib import suppress
 from datetime import date
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from string import Formatter
 from typing import Any, Literal
 
 from caudal.alerts import MESSAGES
+from caudal.home import Home
 
+VARIABLE = "CAUDAL_LANGUAGE"
 BLANK = "\N{EN DASH}"
 
 _MONTHS = {
@@ -21,11 +25,13 @@ _WEEKDAYS = {"en": "Sun Mon Tue Wed Thu Fri Sat", "es": "dom lun mar mié jue vi
 _MARKS = {"en": ".,", "es": ",."}
 _SPACE = "\N{NO-BREAK SPACE}"
 _DAY = re.compile(r"\d{4}-(0[1-9]|1[0-2])-\d\d")
+_MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
+_TIME = re.compile(r"\d\d:\d\d:\d\d")
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(\.\d+)?(e[-+]\d+)?%?")
 # What a template's field holds, by its name.
-_MESSAGE_FIELDS = ("cause", "reason", "absent")
-_NAME_FIELDS = ("measure", "scale", "word")
-_USERS_FIELDS = ("book", "file", "folder", "home", "text")
+_MESSAGE_FIELDS = ("cause", "reason")
+_NAME_FIELDS = ("measure", "scale", "word", "words")
+_USERS_FIELDS = ("absent", "book", "cell", "file", "folder", "home", "text")
 
 
 class Language:
@@ -77,17 +83,28 @@ class Language:
         if self.code == "en" or not re.search("[A-Za-z]{2}", text):
             return text
         if "\n" in text:
-            return self._joined(text, "\n")
+            lines = [self.message(line) for line in text.split("\n")]
+            return None if None in lines else "\n".join(map(str, lines))
+        if text.startswith(" "):
+            return (rest := self.message(text[1:])) and f" {rest}"
+        return self._by_template(text) or self._in_parts(text)
+
+    def _by_template(self, text: str) -> str | None:
         for pattern, template in _patterns(self.code):
             if match := pattern.fullmatch(text):
                 values = {name: self._value(name, part) for name, part in match.groupdict().items()}
                 if None not in values.values():
                     return template.format(**values)
-        return self._joined(text, "; ") if "; " in text else None
+        return None
 
-    def _joined(self, text: str, separator: str) -> str | None:
-        parts = [self.message(part) for part in text.split(separator)]
-        return None if None in parts else separator.join(map(str, parts))
+    def _in_parts(self, text: str) -> str | None:
+        for cut in re.finditer("; ", text):
+            head = self.message(text[: cut.start()])
+            if head and (rest := self.message(text[cut.end() :])):
+                return f"{head}; {rest}"
+        if text.endswith(".") and (sentence := self.message(text[:-1])):
+            return f"{sentence}."
+        return None
 
     def _value(self, field: str, text: str) -> str | None:
         """A value as this language writes it. The user's own text stays as it is."""
@@ -97,9 +114,22 @@ class Language:
             return text
         if _DAY.fullmatch(text):
             return self.day(date.fromisoformat(text))
+        if _MONTH.fullmatch(text):
+            return self.month(date.fromisoformat(f"{text}-01"))
         if _NUMBER.fullmatch(text):
             return self._spelled(text).replace("%", f"{_SPACE}%")
-        return self.name(text) if field in _NAME_FIELDS else text
+        return ", ".join(map(self.name, text.split(", "))) if field in _NAME_FIELDS else text
+
+    def cell(self, text: str) -> str:
+        """A header or cell of a printed table: a date, a number, a word or a message."""
+        if self.code == "en":
+            return text
+        day, _, time = text.partition(" ")
+        if _DAY.fullmatch(day) and _TIME.fullmatch(time):
+            return f"{self._value('', day)} {time}"
+        if not re.search("[A-Za-z]{2}", text):
+            return self._value("", text) or text
+        return self._translations.get(text) or self.message(text) or text
 
     def _untranslated(self, table: str) -> str:
         return self("see the technical message in the table {table}", table=table)
@@ -137,14 +167,25 @@ class Language:
         return text.translate(str.maketrans(".,-", marks))
 
 
+def current_language(home: Home) -> Language:
+    """The `language` setting, read without the others, which take a tenth of a second to check.
+
+    Whatever is wrong with the settings is left for the command that needs them to say.
+    """
+    code = os.environ.get(VARIABLE)
+    if not code:
+        with suppress(OSError, ValueError):
+            text = home.settings_file.read_text(encoding="utf-8-sig")
+            code = tomllib.loads(text).get("language")
+    return Language("es" if code == "es" else "en")
+
+
 @cache
-def catalogue(code: str, name: str = "") -> dict[str, str]:
+def catalogue(code: str, name: str = "*") -> dict[str, str]:
     """Each English text in a language: from the file `name`, or from all. English has none."""
     texts: dict[str, str] = {}
-    folder = files("caudal").joinpath("translations", code)
-    for file in sorted(folder.iterdir(), key=str) if folder.is_dir() else ():
-        if file.name.endswith(f"{name}.toml"):
-            texts |= tomllib.loads(file.read_text(encoding="utf-8"))
+    for file in sorted((Path(__file__).parent / "translations" / code).glob(f"{name}.toml")):
+        texts |= tomllib.loads(file.read_text(encoding="utf-8"))
     return texts
 
 
@@ -164,9 +205,13 @@ def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
 
 
 def _span(field: str) -> str:
-    """Only a nested message or the user's text may run over the `; ` that joins two messages."""
+    """Only a nested message or the user's text may run over a semicolon or a colon."""
+    if field == "file":
+        return r"[^:]+?\.\w+"
+    if field == "cell":
+        return "['\"].*?['\"]"
     free = field.rstrip("0123456789") in _MESSAGE_FIELDS or field in _USERS_FIELDS
-    return ".+?" if free else "(?:(?!; ).)+?"
+    return ".+?" if free else "(?:(?![;:] ).)+?"
 
 
 def _is_missing(value: Any) -> bool:

@@ -53,6 +53,9 @@ GROUPS = {
     ),
 }
 
+TRANSLATED = ("demo", "run", "forecast", "value", "risk", "status", "alerts")
+"""The commands of the daily routine, which speak the user's language."""
+
 
 class GroupedHelp(TyperGroup):
     """Lists the commands by group."""

@@ -7,7 +7,7 @@ import sys
 
 from caudal.errors import CaudalError
 from caudal.home import Home
-from cli.language import VARIABLE, current_language
+from caudal.language import VARIABLE, current_language
 from cli.orchestration import fail_if_any, run_flow
 from cli.output import SIMULATED, say, warn
 
@@ -24,7 +24,8 @@ def demo() -> None:
     from cli.briefing import print_briefing, print_report_path
 
     home = Home(Home.current().root / "demo")
-    os.environ[VARIABLE] = current_language().code  # The demo's home has no settings of its own.
+    # The demo's home has no settings of its own.
+    os.environ[VARIABLE] = current_language(Home.current()).code
     warn(SIMULATED)
     _clear(home)
     problems = run_flow(home, "demo")

@@ -1,19 +1,16 @@
-"""`caudal language`, and the language in which the other commands speak."""
+"""`caudal language`."""
 
 import os
 import re
 import tomllib
-from contextlib import suppress
 from typing import Annotated, Literal
 
 import typer
 
 from caudal.errors import UsageError
 from caudal.home import Home
-from caudal.language import Language
+from caudal.language import VARIABLE, current_language
 from cli.output import say, warn
-
-VARIABLE = "CAUDAL_LANGUAGE"
 
 _SETTING = re.compile(r"""^[ \t]*["']?language["']?[ \t]*=.*\n?""", re.MULTILINE)
 _NAMES = {"en": "Caudal speaks English.", "es": "Caudal habla español."}
@@ -27,20 +24,7 @@ def language(
         _save(Home.current(), code)
         if os.environ.get(VARIABLE, code) != code:
             warn(f"{VARIABLE}={os.environ[VARIABLE]} outranks this setting. Unset it.")
-    say(_NAMES[code or current_language().code])
-
-
-def current_language() -> Language:
-    """The `language` setting, read without the others, which take a tenth of a second to check.
-
-    Whatever is wrong with the settings is left for the command that needs them to say.
-    """
-    code = os.environ.get(VARIABLE)
-    if not code:
-        with suppress(OSError, ValueError):
-            text = Home.current().settings_file.read_text(encoding="utf-8-sig")
-            code = tomllib.loads(text).get("language")
-    return Language("es" if code == "es" else "en")
+    say(_NAMES[code or current_language(Home.current()).code])
 
 
 def _save(home: Home, code: str) -> None:

@@ -10,10 +10,11 @@ from typing import Annotated, Literal
 import typer
 
 from caudal.errors import CaudalError, UsageError
-from cli.commands import GROUPS, GroupedHelp
+from caudal.home import Home
+from caudal.language import VARIABLE, Language, current_language
+from cli.commands import GROUPS, TRANSLATED, GroupedHelp
 from cli.interruption import ending_on_ctrl_c
-from cli.language import VARIABLE
-from cli.output import say, warn
+from cli.output import say, speak, warn
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 """Python's 700 has it search for garbage hundreds of times while the libraries are imported."""
@@ -42,6 +43,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _before_any_command(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option(
@@ -54,6 +56,11 @@ def _before_any_command(
 ) -> None:
     if language:
         os.environ[VARIABLE] = language
+    speak(
+        current_language(Home.current())
+        if context.invoked_subcommand in TRANSLATED
+        else Language("en")
+    )
 
 
 def main() -> None:

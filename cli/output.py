@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Number
 from typing import TYPE_CHECKING, Any
 
+from caudal.language import Language
+
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
@@ -16,15 +18,30 @@ SIMULATED = "SIMULATED DATA: nothing here was observed in a real market."
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+_language = Language("en")
+
+
+def speak(language: Language) -> None:
+    """From now on, print messages and tables in this language. CSV and JSON do not pass here."""
+    global _language
+    _language = language
+
+
+def _spoken(text: str) -> str:
+    """A line with no translation stays in English, which is better than losing it."""
+    lines = (_language.message(line) or line for line in text.split("\n"))
+    return _CONTROL.sub("?", "\n".join(lines))
+
+
 def say(text: str = "") -> None:
     """Print a result."""
-    print(_CONTROL.sub("?", text))
+    print(_spoken(text))
 
 
 def warn(text: str) -> None:
     """Print progress, a notice or an error, to standard error."""
     sys.stdout.flush()
-    print(_CONTROL.sub("?", text), file=sys.stderr)
+    print(_spoken(text), file=sys.stderr)
 
 
 def show_progress() -> None:
@@ -42,11 +59,13 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], digits: i
     """Print rows under a header. Numbers are right-aligned, with `digits` significant digits."""
     values = list(rows)
     numeric = [any(_is_number(row[i]) for row in values) for i in range(len(columns))]
-    cells = [[_cell(value, digits) for value in row] for row in values]
+    columns = [_language.cell(name) for name in columns]
+    cells = [[_language.cell(_cell(value, digits)) for value in row] for row in values]
     widths = [max(len(text) for text in column) for column in zip(columns, *cells, strict=True)]
     for line in (columns, ["-" * width for width in widths], *cells):
         padded = zip(line, widths, numeric, strict=True)
-        say("  ".join(t.rjust(w) if right else t.ljust(w) for t, w, right in padded).rstrip())
+        text = "  ".join(t.rjust(w) if right else t.ljust(w) for t, w, right in padded)
+        print(_CONTROL.sub("?", text.rstrip()))
 
 
 def print_query(

@@ -27,7 +27,7 @@ ORDER BY series_id <> $2, series_id
 # Failed fits, stale data and broken books are shown for as long as they last, not by their alerts.
 _ALERTS = f"""
 FROM alerts
-WHERE (list_contains($1, series_id) OR series_id IS NULL)
+WHERE (list_contains($1, series_id) OR series_id NOT IN (SELECT series_id FROM series))
     AND kind NOT IN ('failed_fit', 'stale_data', 'broken_book')
     AND raised_at >= $2::TIMESTAMP - INTERVAL {_ALERT_DAYS} DAYS
 ORDER BY alert_id DESC LIMIT {_MOST_ALERTS}

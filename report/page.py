@@ -55,7 +55,7 @@ def render(connection: DuckDBPyConnection, market: Market, language: Literal["en
         sections=sections,
         models=model_sections(tables, t),
         written=pd.Timestamp.now(market.timezone),
-        credits=sorted(set(tables.series["credit"].dropna()) - {""}),
+        credits=sorted(set(map(t.name, tables.series["credit"].dropna())) - {""}),
         settings=_settings(tables, t),
         style=asset("page.css"),
         script=asset("page.js"),

@@ -48,4 +48,4 @@ def _section(name: str, fit: StoredFit, t: Language) -> Section:
 def _specification(fit: StoredFit, t: Language) -> tuple[str, str]:
     first, last = t.day(fit.row["sample_start"]), t.day(fit.row["sample_end"])
     sample = t("Sample: {first} to {last}", first=first, last=last) if first != BLANK else ""
-    return fit.row["variant"], sample
+    return t.message(fit.row["variant"]) or fit.row["variant"], sample

@@ -23,8 +23,8 @@ def read_month(cell: Any, *, is_end: bool, month_first: bool) -> date:
     if not (1 <= month <= 12 and 1900 < year < 2200):
         raise ValueError("is not a month such as 2025-01 or ene-2025")
     if day > 1 and not (is_end and day == monthrange(year, month)[1]):
-        edge = "first or last" if is_end else "first"
-        raise ValueError(f"is not the {edge} day of a month. Positions cover whole months")
+        edge = "is not the first or last" if is_end else "is not the first"
+        raise ValueError(f"{edge} day of a month. Positions cover whole months")
     return date(year, month, 1)
 
 
