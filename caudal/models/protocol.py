@@ -1,7 +1,7 @@
 """The one protocol behind which every model sits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, ClassVar, Generic, TypeVar
@@ -20,22 +20,12 @@ class Options(BaseModel):
 
 
 @dataclass(frozen=True)
-class Published:
-    """A figure that a paper prints, and how to read Caudal's counterpart from the preset's fit."""
-
-    quantity: str
-    paper: float | str
-    read: Callable[[Estimate], float | str]
-
-
-@dataclass(frozen=True)
 class Preset:
     """A paper's specification and window. The window is cut to the data at hand."""
 
     options: Mapping[str, Any]
     start: date | None = None
     end: date | None = None
-    published: tuple[Published, ...] = ()
     other_series: str | None = None
     """The same market's prices as a file has them, for when the usual series is not stored."""
 
