@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 BENCHMARKS ?= $(filter-out __init__ harness processes release soak,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
-.PHONY: demo install test test-chronos lint bench soak docs pins
+.PHONY: demo install test test-chronos lint bench soak docs site pins
 
 demo: install
 	@$(BIN)/caudal demo
@@ -35,9 +35,12 @@ soak: .venv/installed-dev
 docs: install
 	$(BIN)/python -m warehouse.dictionary > docs/dictionary.md
 
+site: .venv/installed-site
+	$(BIN)/mkdocs build --strict
+
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--extra dask --group dev --group bench pyproject.toml -o constraints.txt
+		--extra dask --group dev --group bench --group site pyproject.toml -o constraints.txt
 
 $(BIN)/uv:
 	@test -n "$(PYTHON)" || { echo "Caudal needs Python 3.11 or later" >&2; exit 1; }
@@ -57,6 +60,10 @@ build/chronos/installed: .venv/installed-dev
 		torch==2.13.0 chronos-forecasting==3.0.0
 	PYTHONPATH=build/chronos $(BIN)/python -c \
 		'from caudal.models.chronos.weights import load_pipeline; load_pipeline("amazon/chronos-2")'
+	@touch $@
+
+.venv/installed-site: .venv/installed
+	$(INSTALL) --group site
 	@touch $@
 
 .venv/installed-bench: .venv/installed-dev

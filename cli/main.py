@@ -79,3 +79,5 @@ def main() -> None:
     except OSError as error:
         warn(f"Error: {error}")
         sys.exit(1)
+    finally:
+        speak(Language("en"))

@@ -71,7 +71,9 @@ def status_of(line, monkeypatch):
 
 @pages_with("sh")
 def test_commands_succeed(page, home, monkeypatch):
-    for name, text in re.findall(r"^```csv (\S+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+    for name, text in re.findall(
+        r'^```csv title="(.+?)"\n(.*?)^```', page.read_text("utf-8"), re.M | re.S
+    ):
         Path(name).write_text(text, "utf-8")
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         assert status_of(line, monkeypatch) == 0, line
