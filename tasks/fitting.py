@@ -61,7 +61,7 @@ class Fitter:
         self.fit_ids: dict[Job, int] = {}
         self._started: dict[Job, Future[Outcome]] = {}
 
-    def start(self, step: PlannedJob, pool: Executor) -> None:
+    def submit(self, step: PlannedJob, pool: Executor) -> None:
         """Begin a job that needs no other in another process. `fit` then waits for it."""
         self._started[step.job] = pool.submit(run_on_one_thread, step, self._context(step))
 

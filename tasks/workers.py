@@ -38,7 +38,7 @@ def fitting_side_by_side(fitter: Fitter, steps: Sequence[PlannedJob]) -> Iterato
     pool = ProcessPoolExecutor(len(chosen), get_context("spawn"), end_with_parent)
     try:
         for step in chosen:
-            fitter.start(step, pool)
+            fitter.submit(step, pool)
         yield
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
