@@ -10,7 +10,6 @@ import argparse
 import multiprocessing
 import os
 import random
-import resource
 import sys
 import tempfile
 import threading
@@ -23,6 +22,7 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+import psutil
 
 from benchmarks.harness import Figure, publish
 from caudal.home import Home
@@ -104,7 +104,10 @@ class Commands:
 
     def run(self, *arguments: object, status: int = 0) -> None:
         self.pipe.send(arguments)
-        if (found := self.pipe.recv()) != status:
+        found = None
+        with suppress(EOFError):  # It has crashed, and the log says why.
+            found = self.pipe.recv()
+        if found != status:
             raise SystemExit(f"{self.log.read_text()[-3000:]}\n{arguments} gave status {found}")
 
     def kill_during(self, seconds: float, *arguments: object) -> bool:
@@ -235,16 +238,26 @@ def size_in_mb(path: Path) -> float:
     return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file()) / _MB
 
 
+def cpu_seconds() -> float:
+    """Of this process and all that it has started, the stand-ins and Prefect's server included."""
+    total = 0.0
+    for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            total += sum(process.cpu_times()[:4])
+    return total
+
+
 def live(soak: Soak, days: int) -> list[Figure]:
     home, sizes = soak.home, []
     parts = {"snapshot": home.snapshot, "raw": home.raw, "prefect": home.prefect}
     soak.begin(days)
+    spent = [cpu_seconds()]
     for day in range(days):
         faults = _CYCLE[day % len(_CYCLE)] if day < days - 1 else set()
-        started = time.monotonic()
         soak.live_a_day(faults, days - day - 1)
         sizes.append([size_in_mb(path) for path in parts.values()])
-        took = f"{time.monotonic() - started:.0f} s, {sizes[-1][0]:.1f} MB"
+        spent.append(cpu_seconds())
+        took = f"{spent[-1] - spent[-2]:.0f} s of CPU, {sizes[-1][0]:.1f} MB"
         print(f"Day {day + 1}: {', '.join([took, *sorted(faults)])}", file=sys.stderr)
     soak.reader.stop.set()
     soak.reader.join()
@@ -269,6 +282,8 @@ def live(soak: Soak, days: int) -> list[Figure]:
         Figure("The warehouse after a year, projected", f"{year:.0f} MB", "under 500", year < 500),
         Figure("Growth of `raw/` per run", f"{growth['raw']:.2f} MB"),
         Figure("Growth of `prefect/` per run", f"{growth['prefect']:.2f} MB"),
+        Figure("CPU time to start, with the first download", f"{spent[0]:.0f} s"),
+        Figure("CPU time of the median day", f"{np.median(np.diff(spent)):.0f} s"),
     ]
 
 
@@ -298,9 +313,6 @@ def main() -> None:
                 figures = live(Soak(home, services, commands), days)
             finally:
                 commands.end()
-    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    seconds = sum(one.ru_utime + one.ru_stime for one in usage)
-    figures.append(Figure("CPU time, with the start and the first download", f"{seconds:.0f} s"))
     publish("soak", f"{days} daily runs, on simulated data", figures)
 
 

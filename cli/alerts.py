@@ -40,7 +40,8 @@ def _send_test(home: Home) -> None:
     from caudal.settings import load_settings
     from flows.server import prefect_api
 
-    if not (block := load_settings(home).notification_block):
+    settings = load_settings(home)
+    if not (block := settings.notification_block):
         raise UsageError(
             "There is nowhere to send it. Make a notification block in the Prefect UI, and set "
             f"notification_block in {home.settings_file} to its type and name"
@@ -49,5 +50,5 @@ def _send_test(home: Home) -> None:
         from tasks.notify import send
 
         wait()
-        send(block, [("info", alert_row("test", "", "info", home=home.root)["message"])])
+        send(block, [alert_row("test", "", "info", home=home.root)], settings.language)
     say(f"Sent a test message to {block}")

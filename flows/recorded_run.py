@@ -15,6 +15,7 @@ from prefect.states import Completed, Failed, State
 from caudal.errors import CaudalError, UsageError
 from caudal.home import Home
 from caudal.interruption import raise_if_interrupted
+from caudal.language import current_language
 from caudal.settings import load_settings
 from flows.environment import LOGGERS
 from tasks.alerting import alert_on_mishaps, failed_run_alert
@@ -53,7 +54,7 @@ def recorded_run(flow: str, market: str | None, as_of: date | None = None) -> It
             raise_if_interrupted()
             alert = failed_run_alert(None, flow, market, error)
             with _logging_non_delivery():
-                send(block, [(alert["severity"], alert["message"])])
+                send(block, [alert], current_language(home).code)
         raise
 
 

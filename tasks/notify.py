@@ -1,14 +1,15 @@
 """Prefect tasks that raise alerts and deliver them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from prefect import task
 from prefect.blocks.core import Block
 from prefect.cache_policies import NO_CACHE
 
 from caudal.errors import CaudalError
+from caudal.language import Language
 from caudal.markets import Market
 from tasks.alerting import find_alerts
 from warehouse.freshness import read_freshness
@@ -38,23 +39,34 @@ def deliver(writer: Writer, block: str) -> None:
 def send_pending(writer: Writer, block: str) -> None:
     """Send the undelivered alerts, and mark them delivered."""
     pending = "delivered_at IS NULL"
-    query = f"SELECT severity, message FROM alerts WHERE {pending} ORDER BY alert_id"
-    if alerts := writer.execute(query).fetchall():
-        send(block, alerts, simulated=is_simulated(writer.connection))
+    query = f"SELECT severity, kind, details, message FROM alerts WHERE {pending} ORDER BY alert_id"
+    if alerts := writer.execute(query).df().to_dict("records"):
+        send(block, alerts, writer.settings.language, simulated=is_simulated(writer.connection))
         writer.execute(f"UPDATE alerts SET delivered_at = ? WHERE {pending}", utc_now())
 
 
-def send(block: str, alerts: Sequence[tuple[str, str]], *, simulated: bool = False) -> None:
-    """Send alerts, as (severity, message) with the newest last, to a notification block."""
-    lines = [f"{severity}: {message}" for severity, message in alerts[-_MOST_IN_A_MESSAGE:]]
+def send(
+    block: str,
+    alerts: Sequence[Mapping[str, Any]],
+    language: Literal["en", "es"],
+    *,
+    simulated: bool = False,
+) -> None:
+    """Send rows of `alerts`, with the newest last, to a notification block."""
+    t = Language(language)
+    lines = [
+        f"{t.name(one['severity'])}: {t.alert(one['kind'], one['details'], one['message'])}"
+        for one in alerts[-_MOST_IN_A_MESSAGE:]
+    ]
     if older := len(alerts) - len(lines):
-        lines.append(f"And {older} older alert(s), which `caudal alerts` lists")
+        lines.append(t.cell(f"And {older} older alert(s), which `caudal alerts` lists"))
     label = " (simulated data)" if simulated else ""
+    subject = t.cell(f"Caudal: {len(alerts)} new alert(s){label}")
     notifier: Any = None
     try:
         notifier = Block.load(block)
         with notifier.raise_on_failure():
-            notifier.notify("\n".join(lines), subject=f"Caudal: {len(alerts)} new alert(s){label}")
+            notifier.notify("\n".join(lines), subject=subject)
     except Exception as error:
         # The error's text may hold the block's address, which is a secret.
         absent = notifier is None and isinstance(error, ValueError)
