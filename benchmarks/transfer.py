@@ -4,12 +4,14 @@ import warnings
 
 import numpy as np
 from scipy import stats
-from statsmodels.tsa.arima.model import ARIMA
+from statsforecast.models import ARIMA
 
 from benchmarks.harness import Figure, publish, timed
-from caudal.estimation.transfer.fitting import Pair
+from caudal.arrays import Floats
+from caudal.estimation.transfer.fitting import Coefficients, Pair, fit_transfer
 from caudal.estimation.transfer.identification import identify
 from caudal.estimation.transfer.prewhitening import any_transfer, autoregression, lag_matrix, whiten
+from caudal.estimation.transfer.shapes import Shape
 from tests import reference, transfer_systems
 from tests.builders import run
 
@@ -19,24 +21,41 @@ RECOVERY_TRIALS = 25
 LENGTH = 2000
 
 
-def speed() -> Figure:
+def speed() -> list[Figure]:
+    """One and the same model on both sides, by conditional least squares."""
     outcome = run("volatility-transfer", reference.colombia(), "co.price", paper=True)
     both = outcome.estimate.selected.tables["components"].groupby("component")["value"]
     source, target = (both.get_group(name).to_numpy() for name in ("input", "output"))
 
-    def regression() -> None:
-        with warnings.catch_warnings(action="ignore"):  # It complains of its own starting values.
-            ARIMA(target[4:], lag_matrix(source, 4), order=(2, 0, 1)).fit()
+    def transfer() -> Floats:
+        start = Coefficients(np.zeros(5), np.zeros(2), np.zeros(1))
+        found = fit_transfer(Pair.centred(source, target, 6), Shape.free(4), start)
+        return found.coefficients.transfer
 
-    ours, _ = timed(lambda: identify(source, target, np.random.default_rng(0)))
-    peer, _ = timed(regression, repeats=2, warm_up=False)
-    return Figure(
-        f"Identification over lags 0-14 and all four shapes, against one statsmodels regression "
-        f"on five lags with ARMA(2,1) errors; the paper's {len(target):,} days",
-        f"{ours:.2f} s against {peer:.2f} s: {peer / ours:.1f}x faster",
-        "faster",
-        ours < peer,
-    )
+    def regression() -> Floats:
+        with warnings.catch_warnings(action="ignore"):  # Its weights are checked below.
+            found = ARIMA((2, 0, 1), method="CSS").fit(target[4:], lag_matrix(source, 4))
+        return np.array(list(found.model_["coef"].values())[-5:])
+
+    (ours, weights), (peer, peers_weights) = timed(transfer), timed(regression)
+    whole, _ = timed(lambda: identify(source, target, np.random.default_rng(0)))
+    gap = np.abs(weights - peers_weights).max()
+    return [
+        Figure(
+            f"Five lags with ARMA(2,1) noise on the paper's {len(target):,} days, "
+            "against statsforecast's CSS",
+            f"{peer / ours:.1f}x ({ours:.3f} s against {peer:.3f} s)",
+            "faster",
+            ours < peer,
+        ),
+        Figure(
+            "Largest difference between their weights",
+            f"{gap:.1e}",
+            "under 0.001",
+            bool(gap < 1e-3),
+        ),
+        Figure("The whole identification, over lags 0-14 and four shapes", f"{whole:.2f} s"),
+    ]
 
 
 def false_claims() -> list[Figure]:
@@ -86,4 +105,4 @@ def recovery(family: str) -> Figure:
 
 if __name__ == "__main__":
     recoveries = [recovery(family) for family in transfer_systems.SYSTEMS]
-    publish("transfer", "Volatility transfer", [speed(), *false_claims(), *recoveries])
+    publish("transfer", "Volatility transfer", [*speed(), *false_claims(), *recoveries])

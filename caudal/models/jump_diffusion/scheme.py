@@ -69,7 +69,8 @@ def variation_test(prices: pd.Series) -> Scheme:
     """
     values = prices.to_numpy()
     positive = bool((values > 0).all())
-    figures, multiplicative = {}, positive
+    figures: dict[str, float] = {}
+    multiplicative = positive
     for lag in (lag for lag in _SEASONS if lag + _FEWEST_DIFFERENCES < len(values)):
         figures |= _variation(values[lag:] - values[:-lag], f"differences_{lag}")
         if positive:
