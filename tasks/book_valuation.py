@@ -89,7 +89,8 @@ def _premiums(
     """What the user's risk premium adds to each future's expected settlement."""
     if not (basis.terms.risk_premium and hedge and prices.open_months):
         return {}
-    months, premiums = summarise_months(basis.scenarios, pd.DatetimeIndex(prices.open_months)), {}
+    months = summarise_months(basis.scenarios, pd.DatetimeIndex(prices.open_months))
+    premiums: dict[tuple[str, pd.Timestamp], float] = {}
     for name in hedge:
         block = CONTRACTS[name].block
         added = Pricer(months, block, basis.terms).forward - months.means[block].mean(axis=1)

@@ -55,7 +55,7 @@ class BookPrices:
         spot = next(scenarios.batches(1) if past.all() else iter([scenarios])).spot(month)
         if self.stresses and not past.all():
             replays = np.tile(spot[0], (len(self.stresses), 1, 1))
-            for row in np.flatnonzero(self.stressed(month)):
+            for row in np.flatnonzero(self.stressed(month)).tolist():
                 replays[row, ~past] = self.stresses[row].replay(self._step(month), len(days))[~past]
             spot = np.concatenate([spot, replays])
         paid = scenarios.settlement.settle(spot, days)
