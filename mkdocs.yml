@@ -3,6 +3,7 @@ site_description: Electricity price risk, Colombia first
 site_dir: build/site
 exclude_docs: site/
 hooks: [docs/site/equations.py]
+extra_css: [manual.css]
 plugins: [search]
 markdown_extensions:
   - pymdownx.highlight
