@@ -4,6 +4,7 @@ Arguments are matched by position. `minutes`, `version`, `received` and `problem
 one value for all rows.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,11 @@ def month_rows(months: Any, values: Any, timezone: str, **columns: Any) -> pd.Da
     return _period_rows(first, following, values, timezone, columns)
 
 
-PERIOD_ROWS = {"day": day_rows, "week": week_rows, "month": month_rows}
+PERIOD_ROWS: dict[str, Callable[..., pd.DataFrame]] = {
+    "day": day_rows,
+    "week": week_rows,
+    "month": month_rows,
+}
 """The builder for each step of a day or more."""
 
 
