@@ -157,6 +157,9 @@ def test_a_deployment_completes_and_tells_its_story(home, tmp_path_factory):
             assert_page_shows(page, "daily de")
 
             assert_a_missed_run_is_not_repeated(api, german)
+            late = api.get("/deployments/name/late-predispatch/co").json()["id"]
+            look = api.post(f"/deployments/{late}/create_flow_run", json={}).json()["id"]
+            assert "waits for" in eventually(lambda: finished_state(api, look))["message"]
             services.today -= timedelta(days=10)
             assert_an_alert_is_delivered(api, program, home, variables)
 
