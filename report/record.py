@@ -85,7 +85,9 @@ def _recent(tables: Tables, model: str, t: Language) -> Chart | None:
     live, rolled = (
         tables.frame(
             f"FROM {table} WHERE series_id = ? AND model = ? AND lead = 1 AND hour IS NULL "
-            f"AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = '{purpose}')",
+            f"AND fit_id IN (SELECT fit_id FROM fits WHERE purpose = '{purpose}') "
+            # A day has two such forecasts when newer prices came between two runs on one day.
+            "QUALIFY origin = max(origin) OVER (PARTITION BY day)",
             tables.market.price,
             model,
         )

@@ -20,6 +20,7 @@ FROM (
     FROM {{table}} JOIN daily USING (series_id, day)
     WHERE series_id = ? AND model = ? AND lead = 1 AND hour IS NULL AND day <= ?
         AND fit_id IN (SELECT fit_id FROM fits WHERE purpose <> 'manual')
+    QUALIFY origin = max(origin) OVER (PARTITION BY day)
     ORDER BY day DESC LIMIT {_RECENT_DAYS}
 )
 """
