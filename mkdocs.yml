@@ -56,6 +56,7 @@ nav:
       - Benchmarks:
           - benchmarks.md
           - benchmarks/forecasts.md
+          - benchmarks/germany.md
           - benchmarks/months.md
           - benchmarks/books.md
           - benchmarks/daily.md
