@@ -2,8 +2,9 @@
 
     python -m benchmarks.soak --days 120
 
-Each day is the whole of `caudal run`. To keep it short, commands share one Prefect server, and one
-process until that is killed, and the history is two years.
+Each day is the whole of `caudal run`. To keep it short, commands share one
+Prefect server, and one process until that is killed. The home follows five series, with a year of
+history, and its models simulate few paths.
 """
 
 import argparse
@@ -34,11 +35,29 @@ from tests.stores import DAMAGES
 _MB = 2**20
 _PRICE_LAG = timedelta(days=3)
 _REREAD_DAYS = 30
-_SETTINGS = {
-    "CAUDAL_FIRST_RUN_YEARS": "2",
-    "CAUDAL_HISTORY_DAYS": "0",
-    "CAUDAL_REREAD_DAYS": str(_REREAD_DAYS),
-}
+_SETTINGS = f"""
+first_run_years = 1
+history_days = 0
+reread_days = {_REREAD_DAYS}
+
+[markets.co]
+feeds = [
+    {{ series = "co.price", source = "sinergox", fallback = "simem" }},
+    {{ series = "co.predispatch", source = "xm_portal", optional = true }},
+    {{ series = "co.inflow", source = "sinergox" }},
+    {{ series = "co.reservoir", source = "sinergox" }},
+    {{ series = "co.demand", source = "sinergox" }},
+]
+
+[models]
+hydro = {{ learners = ["regression"], hourly_days = 0 }}
+sarfima-garch = {{ paths = 200 }}
+garch-selection = {{ paths = 200 }}
+gigarch = {{ paths = 100 }}
+wavelet = {{ paths = 1000 }}
+jump-diffusion = {{ paths = 1000, months = 1 }}
+outlook = {{ paths = 1000 }}
+"""
 # The faults of each day of a cycle. The last day of all has none, so that every hole can close.
 _CYCLE = (
     {"wrong import", "hole", "damaged private copy"},
@@ -54,7 +73,7 @@ _CYCLE = (
     set(),
     set(),
 )
-_CHECKED = ("co.price", "co.price_tx1", "co.inflow", "co.reservoir", "co.demand")
+_CHECKED = ("co.price", "co.inflow", "co.reservoir", "co.demand")
 _KEYS = {
     "observations": "series_id, start_utc",
     "observation_history": "series_id, start_utc, value, version",
@@ -304,9 +323,10 @@ def main() -> None:
     first_day = date.today() - timedelta(days=days + 1)
     with tempfile.TemporaryDirectory() as folder, StandIns(first_day) as services:
         home = Home(arguments.keep or folder)
-        variables = environment(home.root, **services.environment(), **_SETTINGS)
+        variables = environment(home.root, **services.environment())
         os.environ.clear()
         os.environ.update(variables)
+        home.settings_file.write_text(_SETTINGS)
         with lasting_server(home):
             commands = Commands(home.root / "commands.log")
             try:
