@@ -11,6 +11,7 @@ from caudal.dataset import SeriesData
 from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.common.parameters import parameter_rows
+from caudal.models.common.predispatch import PREDISPATCH, log_like_scale
 from caudal.models.context import Context, Job
 from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.conditioning import conditioned
@@ -18,7 +19,6 @@ from caudal.models.ensemble.options import EnsembleOptions
 from caudal.models.ensemble.panel import BANDS, LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE, Panel, bands
 from caudal.models.ensemble.stacking import Blend, combine, shares
 from caudal.models.ensemble.track_record import learn_blends, learn_scores, moves
-from caudal.models.predispatch.model import PREDISPATCH, log_like_scale
 from caudal.models.protocol import Model
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
 from caudal.models.targets import with_distribution

@@ -3,7 +3,7 @@
 from pydantic import Field, PositiveFloat, field_validator
 
 from caudal.markets import Market
-from caudal.models.predispatch.model import PREDISPATCH
+from caudal.models.common.predispatch import PREDISPATCH
 from caudal.models.protocol import Options
 from caudal.models.registry import HEADLINE, MODULES, find_model
 

@@ -14,6 +14,7 @@ from caudal.estimation.transform import Transform
 from caudal.markets import Market
 from caudal.models.common.bounds import SimulationOptions
 from caudal.models.common.parameters import parameter_rows
+from caudal.models.common.predispatch import PREDISPATCH, log_like_scale
 from caudal.models.context import Context
 from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.predispatch.intervals import error_quantiles, roughness
@@ -21,12 +22,6 @@ from caudal.models.predispatch.medians import Correction, hours_on
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
-
-PREDISPATCH = "predispatch"
-"""The model's name, and the role of its input."""
-
-_LINEAR_BELOW = 0.05
-"""Of the typical price. The scale is a log above about this, and bears zero or less."""
 
 
 class PredispatchOptions(SimulationOptions):
@@ -125,12 +120,6 @@ class Predispatch(Model[PredispatchOptions]):
         quantiles = np.clip(scale.inverse(scale.forward(centres) + distances), *bounds)
         targets = pd.concat([daily, hourly], ignore_index=True)
         return Forecast(with_distribution(targets, quantile_mean(quantiles), quantiles))
-
-
-def log_like_scale(price: SeriesData) -> Transform:
-    """An asinh on which differences are relative changes, as on a log."""
-    typical = float(price.values.iloc[-365:].abs().median())
-    return Transform("asinh", 0.0, _LINEAR_BELOW * typical or 1.0)
 
 
 def _coming_days(context: Context) -> tuple[SeriesData, pd.DatetimeIndex]:
