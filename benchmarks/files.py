@@ -91,7 +91,7 @@ def _far_cell() -> Figure:
 
 def _largest_file() -> Figure:
     """The whole command on a file with the most rows, values and cells that are allowed."""
-    times = pd.date_range("1960-01-01", periods=limits.ROWS - 2, freq="15min", name="time")
+    times = pd.date_range("1985-01-01", periods=limits.ROWS - 2, freq="15min", name="time")
     values = np.random.default_rng(0).uniform(
         100, 900, (len(times), limits.CELLS // limits.ROWS - 1)
     )

@@ -8,9 +8,9 @@ UNPACKED_BYTES = 200 * MEGABYTE
 # Parsed JSON takes up to 25 times the space of its text.
 REPLY_BYTES = 32 * MEGABYTE
 LINE_CHARACTERS = 5_000_000
-ROWS = 2_000_000
+ROWS = 1_200_000
 CELLS = 10_000_000
-VALUES = 2_000_000
+VALUES = 1_500_000
 
 
 def check_file_size(size: int) -> None:
