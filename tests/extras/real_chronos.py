@@ -17,7 +17,7 @@ DATA, ORIGIN = led_price.dataset(), date(2024, 3, 30)
 
 def levels_of(data=DATA, origin=ORIGIN, inputs=("my.wind",), **options):
     context = led_price.context_at(data, origin, inputs)
-    outcome = run_model(MODEL, context, MODEL.options_type(context_hours=512, **options))
+    outcome = run_model(MODEL, context, MODEL.options_type(**options))
     assert outcome.usable, outcome.estimate.selected.message
     return outcome.forecast.levels
 
