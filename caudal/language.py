@@ -208,6 +208,8 @@ def _span(field: str) -> str:
     """Only a nested message or the user's text may run over a semicolon or a colon."""
     if field == "file":
         return r"[^:]+?\.\w+"
+    if field == "day":
+        return r"[\d-]+"
     if field == "cell":
         return "['\"].*?['\"]"
     free = field.rstrip("0123456789") in _MESSAGE_FIELDS or field in _USERS_FIELDS

@@ -64,7 +64,7 @@ def publish_report(writer: Writer, market: Market) -> None:
     for path in (report_path(home, market, language), workbook_path(home, market, language)):
         try:
             write_report(home, market, language, path)
-        except OSError as error:
+        except Exception as error:  # A fault in one file must not cost the other, or the run.
             writer.problems.append(f"{path.name} was not written: {error}")
         else:
             get_run_logger().info("Wrote %s", path)

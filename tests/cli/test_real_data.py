@@ -44,7 +44,8 @@ def test_importing_again_adds_nothing(home, reference):
 def test_an_offline_run_fills_the_tables_with_ordered_quantiles(home):
     caudal(home, "run", "--offline", "--as-of", "2021-12-31")
     fits = rows(home, "SELECT model, status FROM fits WHERE selected")
-    assert set(fits) == {(model, "ok") for model in MODULES.keys() - {"lear", "chronos"}}
+    expected = dict.fromkeys(MODULES.keys() - {"lear", "chronos"}, "ok")
+    assert set(fits) == set((expected | {"predispatch": "skipped"}).items())  # None for 2021.
     for table in ("parameters", "diagnostics", "fitted"):
         query = f"SELECT DISTINCT series_id FROM {table} JOIN fits USING (fit_id) WHERE model = ?"
         assert set(rows(home, query, "sarfima-garch")) == {("co.price",), ("co.inflow",)}
