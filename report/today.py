@@ -63,7 +63,9 @@ def _change(row: pd.Series, day: pd.Timestamp, tables: Tables, t: Language) -> l
     if (before := earlier.set_index("day")["median"].get(day)) is None:
         return []
     change = row["median"] - before
-    if change >= 0:
+    if not round(change, 1):
+        return [t("The same as yesterday's forecast.")]
+    if change > 0:
         return [t("Up {change} on yesterday's forecast.", change=t.number(change))]
     return [t("Down {change} on yesterday's forecast.", change=t.number(-change))]
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
 from caudal.errors import InputError
 from caudal.sources.books.vocabulary import column_named, kind_named
 from caudal.sources.files.date_formats import is_date
-from caudal.sources.files.grid import Grid
+from caudal.sources.files.grid import Grid, column_letters
 from caudal.sources.files.labels import fold, listed, quoted
 from caudal.sources.files.numbers import is_blank, is_number
 
@@ -67,7 +66,7 @@ def find_sheet(grid: Grid) -> Sheet | None:
         elif fold(row[names.index("kind")]) in ("total", "totales", "subtotal"):
             notes.append(f"{places[i]} is a total, and is not counted")
         elif [column_named(cell) for cell in row] != names:
-            _check_alignment(row, header, places[i])
+            _check_alignment(row, header, grid.columns, places[i])
             kept.append(i)
     known = {name: place for place, name in enumerate(names) if name}
     return Sheet(
@@ -97,10 +96,10 @@ def _is_remark(row: np.ndarray) -> bool:
     return bool(words) and not is_date(filled[0]) and not kind_named(words[0])
 
 
-def _check_alignment(row: np.ndarray, header: np.ndarray, place: str) -> None:
+def _check_alignment(row: np.ndarray, header: np.ndarray, columns: np.ndarray, place: str) -> None:
     for column in np.flatnonzero((row != "") & (header == "")):
         if is_number(row[column]) or kind_named(row[column]):
             raise InputError(
-                f"{place}, column {get_column_letter(column + 1)}: {quoted(row[column])} is under "
+                f"{place}, column {column_letters(int(columns[column]))}: {quoted(row[column])} is under "
                 "no header. If a number has a decimal comma, it may have been split in two"
             )

@@ -15,6 +15,9 @@ from scipy.optimize import linprog
 from caudal.arrays import Floats
 from caudal.errors import EstimationError
 
+_HIGHS = {"presolve": False}
+"""The programme is small, and solved sooner without HiGHS's search for rows to remove."""
+
 
 def expected_shortfall(costs: Floats, confidence: float) -> Floats:
     """The mean of the dearest `1 - confidence` of the paths, which run along the last axis."""
@@ -62,7 +65,7 @@ def _solve(costs: Floats, gains: Floats, most: Floats, share: Floats, confidence
     rows = sparse.vstack([excess, np.r_[share, np.zeros(1 + paths)][None]])
     lower = np.r_[np.zeros(contracts), -np.inf, np.zeros(paths)]
     upper = np.r_[most, np.full(1 + paths, np.inf)]
-    found = linprog(objective, rows, np.r_[-costs, 1], bounds=np.c_[lower, upper], method="highs")
+    found = linprog(objective, rows, np.r_[-costs, 1], bounds=np.c_[lower, upper], options=_HIGHS)
     if not found.success:
         raise EstimationError(f"No hedge was found: {found.message}")
     return found.x[:contracts]
