@@ -4,12 +4,14 @@ A measure is missing where it does not apply, and Great Expectations passes over
 One that describes a whole day or batch is set on its first row, so a failure counts once.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from caudal.catalog import SeriesSpec
 from caudal.sources.reserved import reserved_spec
-from caudal.sources.rows import PERIOD_ROWS, day_rows
+from caudal.sources.rows import day_rows, period_rows
 from caudal.trading_days import missing_trading_days
 from expectations.limits import FEWEST_ROWS_TO_REFUSE, PRICE_FLOOR_SINCE, REFERENCE_DAYS, Limits
 
@@ -77,7 +79,7 @@ def _on_grid(rows: pd.DataFrame, spec: SeriesSpec) -> pd.Series:
         divides = minutes.isin(_DIVISORS_OF_AN_HOUR)
         into_hour = (rows["local"] - rows["local"].dt.floor("h")).dt.total_seconds()
         return divides & (into_hour % (60 * minutes.where(divides, 1)) == 0)
-    build = PERIOD_ROWS[spec.step]
+    build = partial(period_rows, spec.step)
     proper = build(rows["local"], rows["value"], spec.timezone).set_axis(rows.index)
     return (rows["start_utc"] == proper["start_utc"]) & (minutes == proper["minutes"])
 

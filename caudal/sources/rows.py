@@ -4,7 +4,6 @@ Arguments are matched by position. `minutes`, `version`, `received` and `problem
 one value for all rows.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -63,12 +62,15 @@ def month_rows(months: Any, values: Any, timezone: str, **columns: Any) -> pd.Da
     return _period_rows(first, following, values, timezone, columns)
 
 
-PERIOD_ROWS: dict[str, Callable[..., pd.DataFrame]] = {
-    "day": day_rows,
-    "week": week_rows,
-    "month": month_rows,
-}
-"""The builder for each step of a day or more."""
+def period_rows(
+    step: str, periods: Any, values: Any, timezone: str, **columns: Any
+) -> pd.DataFrame:
+    """One row per period of a step of a day or more."""
+    if step == "month":
+        return month_rows(periods, values, timezone, **columns)
+    if step == "week":
+        return week_rows(periods, values, timezone, **columns)
+    return day_rows(periods, values, timezone, **columns)
 
 
 def no_rows() -> pd.DataFrame:

@@ -99,7 +99,8 @@ def _is_remark(row: np.ndarray) -> bool:
 def _check_alignment(row: np.ndarray, header: np.ndarray, columns: np.ndarray, place: str) -> None:
     for column in np.flatnonzero((row != "") & (header == "")):
         if is_number(row[column]) or kind_named(row[column]):
+            letters = column_letters(int(columns[column]))
             raise InputError(
-                f"{place}, column {column_letters(int(columns[column]))}: {quoted(row[column])} is under "
+                f"{place}, column {letters}: {quoted(row[column])} is under "
                 "no header. If a number has a decimal comma, it may have been split in two"
             )

@@ -17,7 +17,7 @@ from caudal.sources.files.table import Table
 from caudal.sources.files.time_axis import TimeAxis, carried_days
 from caudal.sources.files.values import PLACEHOLDER, Values, read_values
 from caudal.sources.reserved import reserved_spec
-from caudal.sources.rows import PERIOD_ROWS, instant_rows
+from caudal.sources.rows import instant_rows, period_rows
 from caudal.sources.zones import zones_of
 
 # More than Colombia's reservoirs hold, and far less than a day of its energy in kWh.
@@ -146,8 +146,8 @@ def _placed(
     columns = {"version": values.versions, "received": values.received}
     if spec.step != "intraday":
         days = intervals.local_days(axis.stamps, zone, spec.timezone).astype("M8[us]")
-        rows = PERIOD_ROWS[spec.step](
-            days, values.numbers, spec.timezone, problem=problems, **columns
+        rows = period_rows(
+            spec.step, days, values.numbers, spec.timezone, problem=problems, **columns
         )
         return rows.assign(blank=values.blank), []
 
