@@ -4,8 +4,6 @@ A measure is missing where it does not apply, and Great Expectations passes over
 One that describes a whole day or batch is set on its first row, so a failure counts once.
 """
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
@@ -79,8 +77,9 @@ def _on_grid(rows: pd.DataFrame, spec: SeriesSpec) -> pd.Series:
         divides = minutes.isin(_DIVISORS_OF_AN_HOUR)
         into_hour = (rows["local"] - rows["local"].dt.floor("h")).dt.total_seconds()
         return divides & (into_hour % (60 * minutes.where(divides, 1)) == 0)
-    build = partial(period_rows, spec.step)
-    proper = build(rows["local"], rows["value"], spec.timezone).set_axis(rows.index)
+    proper = period_rows(spec.step, rows["local"], rows["value"], spec.timezone).set_axis(
+        rows.index
+    )
     return (rows["start_utc"] == proper["start_utc"]) & (minutes == proper["minutes"])
 
 
