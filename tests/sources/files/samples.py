@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 
 import openpyxl
 import pandas as pd
+import xlwt
 
 from caudal.sources.files.hints import Hints
 from caudal.sources.files.reader import read_file
@@ -44,6 +45,22 @@ def write_xlsx(path, rows, **other_sheets):
     ]:
         for row in cells:
             sheet.append([None if cell == "" else cell for cell in row])
+    book.save(path)
+    return path
+
+
+def write_xls(path, rows):
+    """In the old format. Text that spells an error is stored as that error."""
+    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    sheet = book.add_sheet("Hoja1")
+    for down, row in enumerate(rows):
+        for across, cell in enumerate(row):
+            if str(cell).startswith("#"):
+                sheet.row(down).set_cell_error(across, cell.replace("#N/A", "#N/A!"))
+            elif isinstance(cell, date):
+                sheet.write(down, across, cell, dated)
+            elif cell != "":
+                sheet.write(down, across, cell)
     book.save(path)
     return path
 

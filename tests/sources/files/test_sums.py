@@ -18,6 +18,7 @@ from tests.sources.files.samples import (
     reservoirs,
     usable,
     write_csv,
+    write_xls,
     write_xlsx,
 )
 
@@ -76,7 +77,7 @@ def test_a_reservoir_under_a_new_name_is_not_missed(tmp_path):
     assert usable(read(path)) == NATION
 
 
-@pytest.mark.parametrize("write", [write_xlsx, write_csv])
+@pytest.mark.parametrize("write", [write_xlsx, write_xls, write_csv])
 @pytest.mark.parametrize("cell", ["#REF!", "#DIV/0!", "#N/A", "n/d", -9999])
 def test_a_river_that_is_not_known_is_not_zero(tmp_path, write, cell):
     rows = rivers()
@@ -84,6 +85,14 @@ def test_a_river_that_is_not_known_is_not_zero(tmp_path, write, cell):
     payload = read(write(tmp_path / "a.xlsx", [RIVER_HEADER, *rows]))
     assert usable(payload) == {bogota(day): 170 for day in DAYS if day != DAYS[1]}
     assert problems(payload) == ["one of the day's rows cannot be read"]
+
+
+@pytest.mark.parametrize("write", [write_xlsx, write_xls])
+def test_an_error_in_a_sheets_last_cell_is_seen(tmp_path, write):
+    rows = rivers()
+    rows[-1][2] = "#REF!"
+    payload = read(write(tmp_path / "a.xls", [[], ["", *RIVER_HEADER], *(["", *r] for r in rows)]))
+    assert usable(payload) == {bogota(day): 170 for day in DAYS[:-1]}
 
 
 def test_any_table_by_river_is_summed_and_one_river_is_refused(tmp_path):
