@@ -27,6 +27,11 @@ from warehouse.writer import Writer
 
 logger = logging.getLogger(__name__)
 
+NOT_SCORED = (
+    "Not scored: %d origin(s) of %s, %s to %s, whose data, options or code have changed. "
+    "Backtest that span again to score them"
+)
+
 
 class Block:
     """A backtest's unit of work: some jobs, over consecutive origins.
@@ -142,9 +147,5 @@ def valid_origins(writer: Writer, backtest: Backtest) -> pd.DataFrame:
             expected = now.of(model, list(rows["origin"].dt.date), inputs)
             valid[rows.index] = rows["fingerprint"].to_numpy() == expected
     for model, stale in stored[~valid].groupby("model")["origin"]:
-        logger.warning(
-            "Not scored: %d origin(s) of %s, %s to %s, whose data, options or code have changed. "
-            "Backtest that span again to score them",
-            *(len(stale), model, stale.min().date(), stale.max().date()),
-        )
+        logger.warning(NOT_SCORED, len(stale), model, stale.min().date(), stale.max().date())
     return stored.loc[valid, ["model", "origin"]]

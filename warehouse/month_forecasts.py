@@ -26,14 +26,31 @@ def store_month_forecasts(
 
 
 def store_month_backtest(
-    writer: Writer, series_id: str, origins: Sequence[date], frames: Sequence[pd.DataFrame]
+    writer: Writer, series_id: str, origins: pd.DataFrame, frames: Sequence[pd.DataFrame]
 ) -> None:
-    """Replace every model's rows from these origins."""
+    """Replace every model's rows from these origins, given with `inputs` and `fingerprint`."""
+    span = (series_id, origins["origin"].min(), origins["origin"].max())
     with writer.transaction():
-        writer.execute(
-            "DELETE FROM backtest_month_forecasts WHERE series_id = ? AND origin BETWEEN ? AND ?",
-            *(series_id, origins[0], origins[-1]),
-        )
+        for table in ("backtest_month_forecasts", "backtest_month_origins"):
+            writer.execute(
+                f"DELETE FROM {table} WHERE series_id = ? AND origin BETWEEN ? AND ?", *span
+            )
+        writer.insert("backtest_month_origins", origins.assign(series_id=series_id, is_valid=True))
         if frames:
             rows = pd.concat(frames, ignore_index=True)
             writer.insert("backtest_month_forecasts", rows.assign(run_id=writer.run_id))
+
+
+def read_month_origins(writer: Writer, series_id: str) -> pd.DataFrame:
+    """A series' rows of `backtest_month_origins`, oldest first."""
+    query = "FROM backtest_month_origins WHERE series_id = ? ORDER BY origin"
+    return writer.execute(query, series_id).df()
+
+
+def mark_stale_month_origins(writer: Writer, series_id: str, stale: Sequence[date]) -> None:
+    """Leave these origins out of the scores, and count all the series' others."""
+    writer.execute(
+        "UPDATE backtest_month_origins SET is_valid = NOT list_contains(?::DATE[], origin) "
+        "WHERE series_id = ?",
+        *(list(stale), series_id),
+    )

@@ -10,7 +10,9 @@ from caudal.valuation.contracts import DERIVEX_SERIES
 from caudal.valuation.quotes import Quote, Quotes, quote_day
 
 MONTH_SCORES = """
-SELECT months_ahead, model, mae, relative_mae, coverage_90, mean_ratio, n_forecasts
+SELECT
+    months_ahead, model, mae, relative_mae, coverage_90, mean_ratio, n_forecasts,
+    first_origin AS first, last_origin AS last
 FROM month_scores WHERE series_id = ? AND months_ahead IN (1, 3, 6, 12)
 ORDER BY months_ahead, relative_mae, model
 """

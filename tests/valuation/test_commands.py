@@ -160,11 +160,43 @@ def test_a_short_history_is_valued_by_jump_diffusion_which_is_said(ask):
     assert "Bad option for outlook: confidence" in ask("--confidence 2")
 
 
+def roll(home, start, end=ORIGIN):
+    with opened(home, "backtest") as writer:
+        roll_months.fn(writer, "co.price", COLOMBIA, start, end, alone=True)
+
+
+def test_month_ends_add_up_and_one_that_knew_a_revised_price_is_not_scored(
+    stored, tmp_path, caplog
+):
+    home = shutil.copytree(stored, tmp_path / "home")
+    span = """
+        SELECT DISTINCT n_forecasts, first_origin, last_origin FROM month_scores
+        WHERE months_ahead = 1 AND model <> 'derivex'
+    """
+    august, september = date(2024, 8, 31), date(2024, 9, 30)
+    roll(home, september, september)
+    roll(home, august, august)
+    assert rows(home, span) == [(2, august, september)]
+
+    def revise(prices):
+        with opened(home) as writer:
+            accept(writer, hours(prices, "2024-09-10 05:00"))
+        roll(home, august, august)
+
+    original = HOURS[DAYS.get_loc("2024-09-10")]
+    revise(1.05 * original)
+    assert rows(home, span) == [(1, august, august)]
+    assert f"Not scored: 1 origin(s) of outlook, {september}" in caplog.text
+    revise(original)
+    assert rows(home, span) == [(2, august, september)]
+
+
 def test_the_backtest_scores_every_rival_on_finished_months(stored, tmp_path):
     home = shutil.copytree(stored, tmp_path / "home")
     for _ in range(2):
-        with opened(home, "backtest") as writer:
-            roll_months.fn(writer, "co.price", COLOMBIA, date(2024, 9, 1), ORIGIN, alone=True)
+        roll(home, date(2024, 9, 1))
+    first_run = rows(home, "SELECT min(run_id) FROM runs WHERE flow = 'backtest'")
+    assert rows(home, "SELECT DISTINCT run_id FROM backtest_month_forecasts") == first_run
     query = "SELECT model, count(*), count(q05) FROM backtest_month_forecasts GROUP BY 1 ORDER BY 1"
     counts = [("derivex", 1, 0), ("jump-diffusion", 50, 50), ("naive", 48, 0), ("outlook", 50, 50)]
     assert rows(home, query) == counts

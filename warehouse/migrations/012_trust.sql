@@ -29,6 +29,15 @@ CREATE TABLE backtest_origins (
     fingerprint UBIGINT NOT NULL  -- A hash of the code, the options, and those series as the origin knew them.
 );
 
+-- One row per month end from which a backtest has forecast the months. It is scored while its fingerprint holds.
+CREATE TABLE backtest_month_origins (
+    series_id VARCHAR NOT NULL,  -- The price series.
+    origin DATE NOT NULL,  -- The last day of prices that the forecasts knew.
+    inputs VARCHAR NOT NULL,  -- The series that the backtest read, each with its first day, as JSON.
+    fingerprint UBIGINT NOT NULL,  -- A hash of the code, the options, and those series as the origin knew them.
+    is_valid BOOLEAN NOT NULL  -- Whether the fingerprint held at the last backtest of months.
+);
+
 /* Older formats kept only the values that a load was the first or the last to give. What a file
    merely repeated is recovered where its counts prove that it had every interval of its span. */
 INSERT INTO load_rows
