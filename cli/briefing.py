@@ -38,7 +38,7 @@ def print_briefing(home: Home, market: Market, as_of: date | None) -> None:
         made = (one for one in read_issues(connection) if one.run_id == fitted_by)
         if issue := next(made, None):
             say(f"\n{SIMULATED}" if is_simulated(connection) else "")
-            print_forecast(connection, issue)
+            print_forecast(connection, issue, just_replayed=as_of is not None)
         else:
             say(f"\nThis run made no {HEADLINE} forecast. The table fits says why.")
 

@@ -50,13 +50,24 @@ def forecast(
 
 
 def print_forecast(
-    connection: "DuckDBPyConnection", issue: "Issue", output: str = "table", *, hours: bool = False
+    connection: "DuckDBPyConnection",
+    issue: "Issue",
+    output: str = "table",
+    *,
+    hours: bool = False,
+    just_replayed: bool = False,
 ) -> None:
-    """One issue from today on. Of one whose days have all passed, from its own issue day on."""
+    """One issue from today on. Of one whose days have all passed, from its own issue day on.
+
+    One that was `just_replayed` is old by the user's choice, and is not called stale.
+    """
     from warehouse.headline import has_newer_prices, read_rows
 
     today, days = _today(issue.timezone), read_rows(connection, issue, hours=False)
-    notices = _notices(issue, today, newer_prices=has_newer_prices(connection, issue))
+    notices = [] if just_replayed else _staleness(issue, today, has_newer_prices(connection, issue))
+    if issue.lacks_predispatch:
+        which = " for tomorrow" if issue.predispatch_through else ""
+        notices.append(f"There was no pre-dispatch{which}, so this forecast is less precise.")
     first = next((d for d in (today, issue.issue_day) if d <= days[-1]["day"]), days[0]["day"])
     if issue.is_replay and first == issue.issue_day != today:
         today = first
@@ -132,20 +143,16 @@ def _heading(issue: "Issue") -> str:
     )
 
 
-def _notices(issue: "Issue", today: date, *, newer_prices: bool) -> list[str]:
+def _staleness(issue: "Issue", today: date, newer_prices: bool) -> list[str]:
     age, delay = (today - issue.issue_day).days, (today - issue.origin).days
-    notices = []
     if age > 0:
         when = "yesterday" if age == 1 else f"{age} days ago"
-        notices.append(f"This forecast is stale: its issue day was {when}. Run `caudal run`.")
-    elif newer_prices:
-        notices.append("This forecast is stale: newer prices are stored. Run `caudal run`.")
-    elif delay > max(issue.publication_lag_days, 0) + _USUAL_DELAY_DAYS:
-        notices.append(_OLD_PRICE.format(delay))
-    if issue.lacks_predispatch:
-        which = " for tomorrow" if issue.predispatch_through else ""
-        notices.append(f"There was no pre-dispatch{which}, so this forecast is less precise.")
-    return notices
+        return [f"This forecast is stale: its issue day was {when}. Run `caudal run`."]
+    if newer_prices:
+        return ["This forecast is stale: newer prices are stored. Run `caudal run`."]
+    if delay > max(issue.publication_lag_days, 0) + _USUAL_DELAY_DAYS:
+        return [_OLD_PRICE.format(delay)]
+    return []
 
 
 def _today(timezone: str) -> date:

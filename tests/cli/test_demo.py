@@ -21,6 +21,8 @@ def test_the_demo_fits_every_model_and_ends_with_its_report(demo_home, screen):
         MODULES.keys() - {"lear", "chronos"}, "ok"
     )
     assert "SIMULATED" in screen
+    assert "today here means 2022-01-03" in screen
+    assert "stale" not in screen
     assert Path(screen.splitlines()[-1].removeprefix("Report: ")).stat().st_size > 1_000_000
 
 
