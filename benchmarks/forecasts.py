@@ -28,9 +28,9 @@ from caudal.forecasting.backtest import (
 )
 from caudal.forecasting.runner import plan
 from caudal.markets import market_of
-from caudal.models.ensemble.panel import LEVELS, is_hourly, realised
+from caudal.models.ensemble.panel import is_hourly, realised
 from caudal.models.registry import HEADLINE
-from caudal.models.results import QUANTILES
+from caudal.models.results import LEVELS, QUANTILES
 from caudal.models.targets import daily_targets, with_distribution
 from caudal.settings import Settings
 from tests import reference

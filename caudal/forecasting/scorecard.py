@@ -14,11 +14,10 @@ from caudal.diagnostics.scoring import crps, pinball, qlike
 from caudal.enso import on_days, phases
 from caudal.estimation.transform import Transform
 from caudal.models.registry import BASELINE
-from caudal.models.results import QUANTILES
+from caudal.models.results import LEVELS, QUANTILES
 
 VOLATILITY_BASELINE = "sarfima-garch"
 
-_LEVELS = np.array(list(QUANTILES.values()))
 _INTERVALS = {50: ("q25", "q75"), 80: ("q10", "q90"), 90: ("q05", "q95"), 98: ("q01", "q99")}
 _TAILS = ("q01", "q05", "q95", "q99")
 _WEEK_DAYS = 7
@@ -68,9 +67,9 @@ def _with_level_losses(levels: pd.DataFrame, data: SeriesData) -> pd.DataFrame:
     rows["step"] = np.where(rows["hour"].isna(), "day", "hour")
     rows["error"] = (rows["actual"] - rows["median"]).abs()
     actual, quantiles = rows["actual"].to_numpy(), rows[list(QUANTILES)].to_numpy()
-    rows["pinball"] = pinball(actual, quantiles, _LEVELS)
+    rows["pinball"] = pinball(actual, quantiles, LEVELS)
     chunks = np.array_split(np.arange(len(rows)), 1 + len(rows) // _ROWS_PER_CHUNK)
-    rows["crps"] = np.concatenate([crps(actual[i], quantiles[i], _LEVELS) for i in chunks])
+    rows["crps"] = np.concatenate([crps(actual[i], quantiles[i], LEVELS) for i in chunks])
     rows = _beside_baseline(rows, BASELINE, ["error", "crps"])
     # An hour's baseline is the same hour a week before, as long as that was known at the origin.
     week_before = _observed(rows, data, steps_back=24 * _WEEK_DAYS)

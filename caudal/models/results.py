@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 Status = Literal["ok", "not_converged", "failed", "skipped"]
@@ -12,6 +13,9 @@ QUANTILES = {
     "q01": 0.01, "q05": 0.05, "q10": 0.10, "q25": 0.25, "median": 0.50,
     "q75": 0.75, "q90": 0.90, "q95": 0.95, "q99": 0.99,
 }  # fmt: skip
+LEVELS = np.array(list(QUANTILES.values()))
+"""The quantiles' probabilities. The three below are positions among them."""
+LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = map(list(QUANTILES).index, ("q25", "median", "q75"))
 
 
 @dataclass

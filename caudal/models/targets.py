@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from caudal.arrays import Floats
-from caudal.models.results import QUANTILES
+from caudal.models.results import LEVELS, QUANTILES
 
 HOURLY_DAYS = 4
 """Days after the origin for which hours are backtested, scored and combined. With Colombia's
@@ -53,7 +53,7 @@ def with_distribution(targets: pd.DataFrame, mean: Floats, quantiles: Floats) ->
 def summarise_paths(targets: pd.DataFrame, paths: Floats) -> pd.DataFrame:
     """The targets with the mean and quantiles of simulated paths, given as a row per path."""
     ordered = np.sort(paths, axis=0)
-    position = np.array(list(QUANTILES.values())) * (len(paths) - 1)
+    position = LEVELS * (len(paths) - 1)
     below = position.astype(int)
     above = np.minimum(below + 1, len(paths) - 1)
     quantiles = ordered[below] + (position - below)[:, None] * (ordered[above] - ordered[below])

@@ -17,7 +17,7 @@ Figures = dict[str, Floats]
 _YEAR_DAYS = 365.25
 # Enough sections for their spread to be known to a seventh, each still with hundreds of paths.
 _SECTIONS = 25
-QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+MONTH_QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
 
 class Terms(BaseModel):
@@ -85,7 +85,7 @@ class Pricer:
         strikes = rounded if strike is None else np.full(len(rounded), float(strike))
 
         def distribution(means: Floats) -> Figures:
-            quantiles = {name: _quantile(means, share) for name, share in QUANTILES.items()}
+            quantiles = {name: _quantile(means, share) for name, share in MONTH_QUANTILES.items()}
             forward = self._priced(means).mean(axis=2)
             return {"mean": means.mean(axis=2)} | quantiles | {"forward": forward}
 

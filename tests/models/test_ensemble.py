@@ -16,8 +16,7 @@ from caudal.markets import market_of
 from caudal.models.context import Context, Job
 from caudal.models.ensemble import MODEL
 from caudal.models.ensemble.calibration import read_at
-from caudal.models.ensemble.panel import LEVELS
-from caudal.models.results import QUANTILES, Estimate, Fit, Forecast, Outcome
+from caudal.models.results import LEVELS, QUANTILES, Estimate, Fit, Forecast, Outcome
 from caudal.models.targets import daily_targets, hourly_targets, with_distribution
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run

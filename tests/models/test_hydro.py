@@ -13,6 +13,7 @@ from sklearn.linear_model import LogisticRegression, QuantileRegressor
 
 from caudal.catalog import CATALOG
 from caudal.markets import market_of
+from caudal.models.common.quantiles import quantile_mean
 from caudal.models.common.sample import daily_sample
 from caudal.models.context import Context
 from caudal.models.hydro import MODEL
@@ -23,10 +24,11 @@ from caudal.models.hydro.features.regimes import regime_shares, regime_weights
 from caudal.models.hydro.hourly.pooled import PooledHours
 from caudal.models.hydro.learners.networks import Networks, Training
 from caudal.models.hydro.learners.regression import median_regression, ridge_penalty
-from caudal.models.hydro.learners.spread import LEVELS, Spread, quantile_mean
+from caudal.models.hydro.learners.spread import Spread
 from caudal.models.hydro.learners.thresholds import Thresholds, logistic_slopes
 from caudal.models.hydro.learners.trees import Trees
 from caudal.models.hydro.options import HydroOptions
+from caudal.models.results import LEVELS
 from caudal.settings import Settings
 from tests.builders import daily_data, hourly_data, run
 from tests.simulated_data import simulated_dataset

@@ -14,8 +14,8 @@ from caudal.forecasting.runner import affected_by, context_for, daily_jobs, plan
 from caudal.markets import find_market
 from caudal.models.context import Job
 from caudal.models.ensemble.conditioning import conditioned
-from caudal.models.ensemble.panel import LEVELS, realised
-from caudal.models.results import QUANTILES
+from caudal.models.ensemble.panel import realised
+from caudal.models.results import LEVELS, QUANTILES
 from caudal.models.targets import daily_targets, with_distribution
 from caudal.settings import Settings
 from tests.builders import hourly_data, run

@@ -15,9 +15,9 @@ from caudal.models.common.bounds import SimulationOptions
 from caudal.models.common.clock_hours import by_clock_hour, days_to_tomorrow, lay_out
 from caudal.models.common.inputs import Inputs, read_inputs
 from caudal.models.common.parameters import parameter_rows
+from caudal.models.common.quantiles import quantile_mean
 from caudal.models.common.sample import Sample, daily_sample
 from caudal.models.context import Context
-from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.protocol import Model
 from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, with_distribution

@@ -9,7 +9,7 @@ import pandas as pd
 from caudal.models.context import Context
 from caudal.models.protocol import Model, OptionsT
 from caudal.valuation.months import summarise_months
-from caudal.valuation.pricing import QUANTILES, Terms, daily_valuations
+from caudal.valuation.pricing import MONTH_QUANTILES, Terms, daily_valuations
 from caudal.valuation.scarcity import scarcity_alerts
 from caudal.valuation.scenarios import Scenarios
 
@@ -42,7 +42,7 @@ def month_forecast_rows(model: str, scenarios: Scenarios, context: Context) -> p
     published = context.target.values[present:]
     days[:, published.index.day - 1] = published.to_numpy()
     means = np.array([days.mean(axis=1), *(scenarios.daily(month).mean(axis=1) for month in later)])
-    quantiles = np.quantile(means, list(QUANTILES.values()), axis=1)
+    quantiles = np.quantile(means, list(MONTH_QUANTILES.values()), axis=1)
     return pd.DataFrame(
         {
             "model": model,
@@ -52,5 +52,5 @@ def month_forecast_rows(model: str, scenarios: Scenarios, context: Context) -> p
             "months_ahead": np.arange(len(means)),
             "mean": means.mean(axis=1),
         }
-        | dict(zip(QUANTILES, quantiles, strict=True))
+        | dict(zip(MONTH_QUANTILES, quantiles, strict=True))
     )

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from caudal.arrays import Floats
-from caudal.models.ensemble.panel import LEVELS, MEDIAN
+from caudal.models.results import LEVELS, MEDIAN
 
 MISS_RATES = 2 * LEVELS[MEDIAN - 1 :: -1]
 """Of the central intervals, from the narrowest outwards."""

@@ -16,9 +16,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from caudal.estimation.transform import Transform
-from caudal.models.ensemble.panel import LEVELS, MEDIAN, is_hourly
-from caudal.models.hydro.learners.spread import quantile_mean
-from caudal.models.results import QUANTILES
+from caudal.models.common.quantiles import quantile_mean
+from caudal.models.ensemble.panel import is_hourly
+from caudal.models.results import LEVELS, MEDIAN, QUANTILES
 from caudal.models.targets import with_distribution
 
 _NEXT_DAY_SHARE, _DECAY = 0.7, 0.27

@@ -16,11 +16,19 @@ from caudal.models.context import Context, Job
 from caudal.models.ensemble.calibration import read_at
 from caudal.models.ensemble.conditioning import conditioned
 from caudal.models.ensemble.options import EnsembleOptions
-from caudal.models.ensemble.panel import BANDS, LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE, Panel, bands
+from caudal.models.ensemble.panel import BANDS, Panel, bands
 from caudal.models.ensemble.stacking import Blend, combine, shares
 from caudal.models.ensemble.track_record import learn_blends, learn_scores, moves
 from caudal.models.protocol import Model
-from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
+from caudal.models.results import (
+    LOWER_QUARTILE,
+    MEDIAN,
+    QUANTILES,
+    UPPER_QUARTILE,
+    Estimate,
+    Fit,
+    Forecast,
+)
 from caudal.models.targets import with_distribution
 
 

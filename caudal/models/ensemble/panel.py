@@ -14,9 +14,6 @@ from caudal.dataset import SeriesData
 from caudal.models.results import QUANTILES
 from caudal.models.targets import HOURLY_DAYS
 
-LEVELS = np.array(list(QUANTILES.values()))
-LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = map(list(QUANTILES).index, ("q25", "median", "q75"))
-
 
 class Band(NamedTuple):
     """Targets that share their weights and their calibration."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from caudal.arrays import Flags, Floats
-from caudal.models.ensemble.panel import LEVELS
+from caudal.models.results import LEVELS
 
 _PROBABILITIES = np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1])
 """What each level stands for, which makes the pinball loss approximate the CRPS."""

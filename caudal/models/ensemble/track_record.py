@@ -10,9 +10,6 @@ from caudal.models.ensemble.calibration import MISS_RATES, misses, working_score
 from caudal.models.ensemble.options import EnsembleOptions
 from caudal.models.ensemble.panel import (
     BANDS,
-    LOWER_QUARTILE,
-    MEDIAN,
-    UPPER_QUARTILE,
     Band,
     Panel,
     bands,
@@ -23,7 +20,7 @@ from caudal.models.ensemble.panel import (
 )
 from caudal.models.ensemble.stacking import Blend, combine, shares, stack
 from caudal.models.registry import HEADLINE
-from caudal.models.results import QUANTILES
+from caudal.models.results import LOWER_QUARTILE, MEDIAN, QUANTILES, UPPER_QUARTILE
 
 _LAST_HORIZON = 30
 """The horizon of each member's second starting weight."""

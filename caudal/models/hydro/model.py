@@ -9,6 +9,7 @@ import numpy as np
 from caudal.errors import UnsuitableDataError
 from caudal.estimation.transform import Transform
 from caudal.models.common.clock_hours import lay_out
+from caudal.models.common.quantiles import quantile_mean
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
 from caudal.models.hydro.daily import DailyForecaster
@@ -23,7 +24,6 @@ from caudal.models.hydro.features.origins import CALENDAR_DAYS, LOOKBACK_DAYS, d
 from caudal.models.hydro.fit_rows import coefficient_rows, detail_rows
 from caudal.models.hydro.hourly.forecast import Hours, fit_hours, reconciled
 from caudal.models.hydro.hourly.profiles import Profiles
-from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.hydro.options import HydroOptions
 from caudal.models.protocol import Model
 from caudal.models.results import Estimate, Fit, Forecast

@@ -10,9 +10,9 @@ from caudal.errors import UnsuitableDataError
 from caudal.markets import Market
 from caudal.models.common.clock_hours import days_to_tomorrow, lay_out
 from caudal.models.common.parameters import parameter_rows
+from caudal.models.common.quantiles import quantile_mean
 from caudal.models.common.sample import daily_sample, window_start
 from caudal.models.context import Context
-from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.lear import memory
 from caudal.models.lear.day import VOLATILITY_DAYS, DayForecaster
 from caudal.models.lear.design import WEEK, Days, Design

@@ -13,7 +13,7 @@ from caudal.models.common.sample import Sample, calendar_window_start, regular_s
 from caudal.models.common.series_calendar import SeriesCalendar
 from caudal.models.context import Context
 from caudal.models.protocol import Model, Options
-from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
+from caudal.models.results import LEVELS, Estimate, Fit, Forecast
 from caudal.models.targets import with_distribution
 
 _FEWEST_CHANGES = 20
@@ -85,5 +85,5 @@ def _change_quantiles(scaled: Floats, step: int) -> Floats:
     sizes = np.sort(np.abs(scaled[step:] - scaled[:-step]))
     if not len(sizes):
         raise UnsuitableDataError(f"the sample is too short to look {step} steps ahead")
-    signed = 2 * np.array(list(QUANTILES.values())) - 1
+    signed = 2 * LEVELS - 1
     return np.sign(signed) * np.interp(np.abs(signed), np.linspace(0, 1, len(sizes)), sizes)

@@ -17,7 +17,7 @@ from caudal.models.outlook import calibration
 from caudal.models.outlook.features import USUAL_SIZES, Features
 from caudal.models.outlook.regression import Samples
 from caudal.models.registry import HEADLINE
-from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
+from caudal.models.results import LEVELS, QUANTILES, Estimate, Fit, Forecast
 from caudal.valuation.periods import PeriodForecast
 from caudal.valuation.pricing import Terms
 from caudal.valuation.scenarios import Sampling, Scenarios, delivery_months
@@ -148,8 +148,7 @@ def _headline(context: Context) -> Floats:
         return np.empty((0, len(calibration.PROBABILITIES)))
     days = levels[levels["hour"].isna()] if "hour" in levels else levels
     days = days[days["horizon"] == np.arange(1, len(days) + 1)].head(_HEADLINE_DAYS)
-    probabilities = np.array(list(QUANTILES.values()))
-    return calibration.tabulate(probabilities, days[list(QUANTILES)].to_numpy())
+    return calibration.tabulate(LEVELS, days[list(QUANTILES)].to_numpy())
 
 
 def _period_lengths(origin: date, single_days: int) -> Integers:

@@ -5,16 +5,15 @@ from scipy.special import stdtrit
 
 from caudal.arrays import Floats
 from caudal.estimation.transform import Transform
-from caudal.models.results import QUANTILES
+from caudal.models.results import LEVELS
 
-_LEVELS = np.array(list(QUANTILES.values()))
 _FLAT_DAY_ROUGHNESS = 0.05
 """Even a flat pre-dispatch can be wrong, as much as one whose hours differ by about 5%."""
 _HALF_LIFE_DAYS = 10
 """Errors grow and fade with scarcity within weeks."""
 _PRIOR_SIZE, _PRIOR_SIZE_DAYS = 0.5, 2
 """The mean error per unit of roughness before any is seen, and the days that it counts for."""
-_PRIOR_SHAPE, _PRIOR_SHAPE_DAYS = stdtrit(3, _LEVELS), 20
+_PRIOR_SHAPE, _PRIOR_SHAPE_DAYS = stdtrit(3, LEVELS), 20
 """A few weeks cannot show the tails, so they start as Student's t with 3 degrees of freedom."""
 
 
@@ -43,6 +42,6 @@ def error_quantiles(errors: Floats, delay: int) -> Floats:
     shape = _PRIOR_SHAPE
     if days:
         standard = errors / scales[np.maximum(np.arange(days) + 1 - delay, 0), None]
-        seen = np.quantile(np.r_[standard, -standard], _LEVELS)
+        seen = np.quantile(np.r_[standard, -standard], LEVELS)
         shape = shape + (seen - shape) * days / (days + _PRIOR_SHAPE_DAYS)
     return scales[-1] * shape

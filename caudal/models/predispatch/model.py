@@ -15,8 +15,8 @@ from caudal.markets import Market
 from caudal.models.common.bounds import SimulationOptions
 from caudal.models.common.parameters import parameter_rows
 from caudal.models.common.predispatch import PREDISPATCH, log_like_scale
+from caudal.models.common.quantiles import quantile_mean
 from caudal.models.context import Context
-from caudal.models.hydro.learners.spread import quantile_mean
 from caudal.models.predispatch.intervals import error_quantiles, roughness
 from caudal.models.predispatch.medians import Correction, hours_on
 from caudal.models.protocol import Model

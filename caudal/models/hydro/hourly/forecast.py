@@ -15,7 +15,8 @@ from caudal.models.hydro.hourly.profiles import Profiles
 from caudal.models.hydro.learners.networks import HOURLY_TRAINING, Networks
 from caudal.models.hydro.learners.regression import median_regression
 from caudal.models.hydro.learners.scaling import Scaler
-from caudal.models.hydro.learners.spread import MIDDLE, Spread
+from caudal.models.hydro.learners.spread import Spread
+from caudal.models.results import MEDIAN
 
 _TRAINING_DAYS = 2191
 """Six years. The shape of the day changes with the plants, so older hours say little."""
@@ -100,5 +101,5 @@ def fit_hours(
 
 def reconciled(quantiles: Floats, daily_median: float, transform: Transform) -> Floats:
     """One day's hours, moved half way to agreeing with the forecast of their mean."""
-    implied = transform.forward(transform.inverse(quantiles[MIDDLE]).mean())
+    implied = transform.forward(transform.inverse(quantiles[MEDIAN]).mean())
     return quantiles + (daily_median - implied) / 2

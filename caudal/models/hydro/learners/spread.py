@@ -4,16 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtri
 
 from caudal.arrays import Flags, Floats
 from caudal.models.hydro.learners.regression import ridge_penalty
-from caudal.models.results import QUANTILES
+from caudal.models.results import LEVELS, MEDIAN
 
-LEVELS = np.array(list(QUANTILES.values()))
-MIDDLE = len(LEVELS) // 2
-_SCORES = ndtri((np.arange(1000) + 0.5) / 1000)
-_MEAN_WEIGHTS = np.array([np.interp(_SCORES, ndtri(LEVELS), u).mean() for u in np.eye(len(LEVELS))])
 _SCORING_STEPS = 5
 """Fisher scoring on a log link settles in a few steps."""
 _WIDEST = 1.5
@@ -53,7 +48,7 @@ class Spread:
     def __call__(self, features: Floats) -> Floats:
         """Distances from the median, by row, quantile and target."""
         scales = _scales(features, self.slopes)[:, (LEVELS > 0.5).astype(int)]
-        return scales[:, :, None] * (self.offsets - self.offsets[MIDDLE])
+        return scales[:, :, None] * (self.offsets - self.offsets[MEDIAN])
 
 
 def _scales(features: Floats, slopes: Floats) -> Floats:
@@ -75,8 +70,3 @@ def _log_scale(x: Floats, sizes: Floats, side: Flags, weights: Floats, penalty: 
 
 def _weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:
     return np.quantile(values, levels, axis=0, weights=weights, method="inverted_cdf")
-
-
-def quantile_mean(quantiles: Floats) -> Floats:
-    """The mean when quantiles are joined by straight lines in normal scores, and flat outside."""
-    return _MEAN_WEIGHTS @ quantiles
