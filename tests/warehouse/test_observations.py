@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import permutations
 
+import duckdb
 import numpy as np
 import pytest
 
@@ -107,3 +108,17 @@ def test_bad_rows_are_quarantined_once_and_good_ones_trace_to_their_bytes(writer
     )
     kept = raw_path(Home(writer.home.root), sha256).read_bytes()
     assert gzip.decompress(kept) == payload.content
+
+
+def test_forecasts_join_their_outcomes_and_their_origins_in_little_memory(demo_home):
+    limits = {"memory_limit": "100MB", "temp_directory": "", "threads": 1}
+    with duckdb.connect(config=limits) as connection:
+        connection.execute(f"ATTACH '{demo_home / 'caudal.duckdb'}' AS w (READ_ONLY); USE w")
+        ((naive_error, change),) = connection.execute("""
+            SELECT avg(abs(outcome.value - median)), avg(abs(outcome.value - known.value))
+            FROM backtest_forecasts AS f
+            JOIN daily AS outcome USING (series_id, day)
+            JOIN daily AS known ON known.series_id = f.series_id AND known.day = f.origin
+            WHERE model = 'naive' AND hour IS NULL
+        """).fetchall()
+    assert naive_error == pytest.approx(change)
