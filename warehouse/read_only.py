@@ -39,6 +39,9 @@ def reading_statement(connection: duckdb.DuckDBPyConnection, query: str) -> duck
     elif statement.type == duckdb.StatementType.SELECT:
         for node in _nodes(_parse(connection, statement.query)):
             _require_reading(connection, node)
+    elif statement.type == duckdb.StatementType.MULTI and "pivot" in query.lower():
+        # Without a list, DuckDB first creates a type of the values.
+        raise UsageError(f"{_REFUSAL}. A PIVOT must list its values: ON horizon IN (1, 7)")
     else:
         raise UsageError(_REFUSAL)
     return statement

@@ -57,3 +57,8 @@ def test_a_query_that_could_write_is_refused(connection, tmp_path, query):
 )
 def test_a_query_that_reads_is_answered(connection, query):
     assert list(select(connection, query)[1])
+
+
+def test_a_pivot_is_told_to_list_its_values(connection):
+    with pytest.raises(UsageError, match="PIVOT must list its values"):
+        select(connection, "PIVOT 'mine.csv' ON price USING count(*)")
