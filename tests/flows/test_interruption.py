@@ -1,6 +1,7 @@
 """Ctrl-C, sent to the whole process group as a terminal sends it."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def interrupt(home, command, at):
         assert any(line.startswith(at) for line in run.stdout)
         os.killpg(run.pid, signal.SIGINT)
         assert run.wait(timeout=20) == 130
-        (line,) = (line for line in run.stdout if not line.startswith("["))
+        (line,) = (line for line in run.stdout if not line.startswith(("[", "Fitting")))
     assert line.startswith("Interrupted")
     deadline = time.monotonic() + 20
     while processes_of(home) and time.monotonic() < deadline:
@@ -61,6 +62,14 @@ def test_a_backtest_ends_in_one_line_and_goes_on_next_time(home):
     first, last = rows(home, "SELECT first_origin, last_origin FROM backtest_blocks")[0]
     again = caudal(home, *BACKTEST, "--start", first, "--end", last)
     assert "1 blocks, 1 of them finished before" in again.stderr
+
+
+def test_a_daily_run_ends_amid_its_fits_and_publishes_no_forecast(demo_home, tmp_path):
+    home = shutil.copytree(demo_home, tmp_path / "home")
+    origins = "SELECT DISTINCT origin FROM forecasts WHERE model = 'ensemble' ORDER BY origin"
+    before = rows(home, origins)
+    interrupt(home, [CAUDAL, "run", "--offline", "--as-of", "2021-11-30"], at="Fitting hydro")
+    assert rows(home, origins) == before
 
 
 def test_work_that_swallows_ctrl_c_stores_nothing_more_and_is_ended(tmp_path):
