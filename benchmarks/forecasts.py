@@ -55,6 +55,7 @@ RIVAL_WINDOW_DAYS, RIVAL_REFIT_DAYS = 1826, 91
 
 # All origins.
 MEMBER_HORIZONS, MEMBER_COVERAGE = (4, 7, 30), (0.82, 0.96)
+TURBULENT_YEAR = 2023
 
 
 def colombia() -> Dataset:
@@ -198,10 +199,17 @@ def all_years(record: Record, price: SeriesData) -> list[Figure]:
     """Every model's intervals, and the ensemble's error in the years between the two above."""
     figures = []
     for name, rows in record.items():
-        covered = losses(rows, price).groupby("horizon")["covered"].mean()
+        scored = losses(rows, price)
+        covered = scored.groupby("horizon")["covered"].mean()
         horizons = [horizon for horizon in MEMBER_HORIZONS if horizon in covered]
-        what = f"2019-2024: {name}, 90% coverage at horizons {', '.join(map(str, horizons))}"
-        figures.append(_coverage(what, list(covered[horizons]), MEMBER_COVERAGE))
+        what = f"{name}, 90% coverage at horizons {', '.join(map(str, horizons))}"
+        figures.append(_coverage(f"2019-2024: {what}", list(covered[horizons]), MEMBER_COVERAGE))
+        if name != "predispatch":
+            year = scored[scored["origin"].dt.year == TURBULENT_YEAR]
+            shares = year.groupby("horizon")["covered"].mean()[horizons]
+            figures.append(
+                Figure(f"{TURBULENT_YEAR}: {what}", "; ".join(f"{s:.0%}" for s in shares))
+            )
     rows = losses(record[HEADLINE], price)
     rows = rows[rows["origin"].between("2022-01-01", "2023-12-27")]  # Then the pre-dispatch begins.
     measured = "; ".join(f"{mean_scores(rows.loc[h])['relative']:.3f}" for h in MEMBER_HORIZONS)
