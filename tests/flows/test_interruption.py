@@ -30,7 +30,7 @@ def processes_of(home):
     return found
 
 
-def interrupt(home, command, at):
+def interrupt(home, command, at, progress="["):
     """Press Ctrl-C once a line begins with `at`, and check how the command ends."""
     with subprocess.Popen(
         command,
@@ -45,7 +45,7 @@ def interrupt(home, command, at):
         assert any(line.startswith(at) for line in run.stdout)
         os.killpg(run.pid, signal.SIGINT)
         assert run.wait(timeout=20) == 130
-        (line,) = (line for line in run.stdout if not line.startswith(("[", "Fitting")))
+        (line,) = (line for line in run.stdout if not line.startswith(progress))
     assert line.startswith("Interrupted")
     deadline = time.monotonic() + 20
     while processes_of(home) and time.monotonic() < deadline:
@@ -68,7 +68,8 @@ def test_a_daily_run_ends_amid_its_fits_and_publishes_no_forecast(demo_home, tmp
     home = shutil.copytree(demo_home, tmp_path / "home")
     origins = "SELECT DISTINCT origin FROM forecasts WHERE model = 'ensemble' ORDER BY origin"
     before = rows(home, origins)
-    interrupt(home, [CAUDAL, "run", "--offline", "--as-of", "2021-11-30"], at="Fitting hydro")
+    command = [CAUDAL, "run", "--offline", "--as-of", "2021-11-30"]
+    interrupt(home, command, at="Fitting hydro", progress="Fitting")
     assert rows(home, origins) == before
 
 
