@@ -204,7 +204,7 @@ def all_years(record: Record, price: SeriesData) -> list[Figure]:
         horizons = [horizon for horizon in MEMBER_HORIZONS if horizon in covered]
         what = f"{name}, 90% coverage at horizons {', '.join(map(str, horizons))}"
         figures.append(_coverage(f"2019-2024: {what}", list(covered[horizons]), MEMBER_COVERAGE))
-        if name != "predispatch":
+        if name != "predispatch":  # It has only the last four days of that year.
             year = scored[scored["origin"].dt.year == TURBULENT_YEAR]
             shares = year.groupby("horizon")["covered"].mean()[horizons]
             figures.append(

@@ -8,9 +8,7 @@ from scipy import stats
 from caudal.diagnostics.comparison import confidence_set, diebold_mariano
 from caudal.diagnostics.coverage import christoffersen, kupiec
 from caudal.diagnostics.scoring import crps, pinball, qlike
-from caudal.models.results import QUANTILES
-
-LEVELS = np.array(list(QUANTILES.values()))
+from caudal.models.results import LEVELS
 
 
 @pytest.fixture

@@ -3,13 +3,13 @@ from dataclasses import replace
 from datetime import date
 from itertools import permutations
 
-import duckdb
 import numpy as np
 import pytest
 
 from caudal.catalog import CATALOG
 from caudal.home import Home
 from tasks.loading import load_payloads
+from tests.commands import rows
 from tests.stores import accept, days, hours, opened, payload_of
 from warehouse.raw import raw_path
 
@@ -111,14 +111,13 @@ def test_bad_rows_are_quarantined_once_and_good_ones_trace_to_their_bytes(writer
 
 
 def test_forecasts_join_their_outcomes_and_their_origins_in_little_memory(demo_home):
-    limits = {"memory_limit": "100MB", "temp_directory": "", "threads": 1}
-    with duckdb.connect(config=limits) as connection:
-        connection.execute(f"ATTACH '{demo_home / 'caudal.duckdb'}' AS w (READ_ONLY); USE w")
-        ((naive_error, change),) = connection.execute("""
-            SELECT avg(abs(outcome.value - median)), avg(abs(outcome.value - known.value))
-            FROM backtest_forecasts AS f
-            JOIN daily AS outcome USING (series_id, day)
-            JOIN daily AS known ON known.series_id = f.series_id AND known.day = f.origin
-            WHERE model = 'naive' AND hour IS NULL
-        """).fetchall()
+    query = """
+        SET memory_limit = '100MB'; SET temp_directory = ''; SET threads = 1;
+        SELECT avg(abs(outcome.value - median)), avg(abs(outcome.value - known.value))
+        FROM backtest_forecasts AS f
+        JOIN daily AS outcome USING (series_id, day)
+        JOIN daily AS known ON known.series_id = f.series_id AND known.day = f.origin
+        WHERE model = 'naive' AND hour IS NULL
+    """
+    ((naive_error, change),) = rows(demo_home, query)
     assert naive_error == pytest.approx(change)

@@ -19,7 +19,7 @@ from caudal.models.common.quantiles import quantile_mean
 from caudal.models.common.sample import Sample, daily_sample
 from caudal.models.context import Context
 from caudal.models.protocol import Model
-from caudal.models.results import QUANTILES, Estimate, Fit, Forecast
+from caudal.models.results import LEVELS, Estimate, Fit, Forecast
 from caudal.models.targets import daily_targets, with_distribution
 
 _FEWEST_DAYS = 28
@@ -115,6 +115,6 @@ def _predict(pipeline: Any, past: Floats, inputs: Inputs, days: int, shown: int)
         if one.reach:
             ahead[one.series_id] = table[length:].ravel()
     task = {"target": past.ravel()[-shown:], "past_covariates": before, "future_covariates": ahead}
-    (quantiles,), _ = pipeline.predict_quantiles([task], days * per_day, [*QUANTILES.values()])
+    (quantiles,), _ = pipeline.predict_quantiles([task], days * per_day, LEVELS.tolist())
     # Each quantile is a separate output of the network, so two may cross.
     return np.sort(np.asarray(quantiles[0], dtype=float).T, axis=0)
